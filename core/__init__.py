@@ -1,0 +1,1 @@
+"""What every layer stands on: budgets, search progress, the registry, errors and kernels."""

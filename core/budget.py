@@ -1,0 +1,66 @@
+"""The limits of one solve."""
+
+from __future__ import annotations
+
+import math
+import os
+from contextlib import suppress
+from numbers import Integral, Real
+from pathlib import Path
+
+import psutil
+
+from permopt.core.clock import Clock
+from permopt.core.errors import InputError
+
+GIGABYTE = 2**30
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def default_memory() -> int:
+    """Three quarters of what the machine, or the container in it, has free."""
+    free = psutil.virtual_memory().available
+    with suppress(OSError, ValueError):
+        free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return int(0.75 * free)
+
+
+def _require(name: str, value: object, kind: type, least: float, expected: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, kind) or not value >= least:  # type: ignore[operator]
+        raise InputError(f"{name} is {value!r}; expected {expected}")
+
+
+class Budget:
+    """Time, threads, memory and seed. Memory counts what the solve adds to the process."""
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        seed: int = 0,
+        memory_limit: float | None = None,
+    ) -> None:
+        if time_limit is not None:
+            _require("the time limit", time_limit, Real, 0, "seconds, zero or more")
+        if threads is not None:
+            _require("the number of threads", threads, Integral, 1, "a whole number, one or more")
+        if memory_limit is not None:
+            _require("the memory limit", memory_limit, Real, 1e-9, "gigabytes, above zero")
+        _require("the seed", seed, Integral, 0, "a whole number, zero or more")
+        self.seconds = math.inf if time_limit is None else float(time_limit)
+        self.threads = int(threads or available_cores())
+        self.seed = int(seed)
+        self.memory = default_memory() if memory_limit is None else int(min(memory_limit, 2**20) * GIGABYTE)
+        self._process = psutil.Process()
+        self._memory_at_start = self._process.memory_info().rss
+        self.clock = Clock()
+
+    def memory_left(self) -> int:
+        return self.memory - max(0, self._process.memory_info().rss - self._memory_at_start)
+
+    def excuse_memory(self, size: int) -> None:
+        """Leave out memory that went to compiling and importing."""
+        self._memory_at_start += size

@@ -1,0 +1,77 @@
+"""A stopwatch that leaves out what a process pays once: importing solvers and compiling kernels."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any
+
+_thread = threading.local()
+
+
+class Clock:
+    """Seconds since its creation, less the time that any of its threads spent setting up."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._started = perf_counter()
+        self._paused_at = 0.0
+        self._pauses = 0
+        self._setup = 0.0
+        self.compiled = False
+
+    def now(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else perf_counter()) - self._started - self._setup
+
+    def setup_seconds(self) -> float:
+        with self._lock:
+            return self._setup + (perf_counter() - self._paused_at if self._pauses else 0.0)
+
+    def pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = perf_counter()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._setup += perf_counter() - self._paused_at
+
+    def adopt_thread(self) -> None:
+        """Charge the calling thread's set-up to this clock from now on."""
+        _thread.clock = self
+
+
+def thread_clock() -> Clock | None:
+    return getattr(_thread, "clock", None)
+
+
+@contextmanager
+def setting_up() -> Iterator[None]:
+    """Count the block as `compile_seconds`. Nothing that depends on the instance belongs in it."""
+    clock = thread_clock()
+    if clock:
+        clock.pause()
+    try:
+        yield
+    finally:
+        if clock:
+            clock.resume()
+
+
+def load(target: str) -> Any:
+    """Import `module` or `module:name` off the clock."""
+    module, _, name = target.partition(":")
+    if module in sys.modules:
+        loaded = importlib.import_module(module)
+    else:
+        with setting_up():
+            loaded = importlib.import_module(module)
+    return getattr(loaded, name) if name else loaded

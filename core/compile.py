@@ -1,0 +1,84 @@
+"""The decorators that turn Python functions into cached machine code.
+
+Numba counts references to every array at every call, which can cost more than the work. So kernels
+run without its allocator by default: they are handed their arrays, and may not create or return one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import overload, register_jitable
+
+from permopt.core.clock import thread_clock
+from permopt.core.kernel_cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _cached(function: Function, *, allocator: bool) -> Function:
+    dispatcher = numba.njit(nogil=True, _nrt=allocator, **_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
+
+
+def kernel(function: Function) -> Function:
+    """Callable from Python and from kernels, itself included. It neither creates nor returns arrays."""
+    return _cached(function, allocator=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """A kernel that may create and return arrays. Only Python and its own kind can call it."""
+    return _cached(function, allocator=True)
+
+
+def subroutine(function: Function) -> Function:
+    """A part of a kernel, quicker to compile than a kernel of its own. From Python it is interpreted."""
+    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A small subroutine that is always compiled into its caller."""
+    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
+def step(default: Function) -> Function:
+    """A step that a search scheme leaves to the problem.
+
+    `name(record, ...)` runs the method `name` of the NamedTuple `record`, or else the decorated
+    body. The choice is made by class at compile time, so it costs nothing and can be cached.
+    """
+
+    def method_of(record_class: type) -> Callable[..., Any]:
+        return getattr(record_class, default.__name__, default)
+
+    def interpreted(record: Any, *arguments: Any) -> Any:
+        return method_of(type(record))(record, *arguments)
+
+    def compiled(record: Any, *arguments: Any) -> Callable[..., Any]:
+        return method_of(record.instance_class)
+
+    interpreted.__name__, interpreted.__doc__ = default.__name__, default.__doc__
+    options = {"_nrt": False, "forceinline": True, **_OPTIONS}
+    overload(interpreted, strict=False, jit_options=options)(compiled)
+    return cast(Function, interpreted)
+
+
+class _PauseClock(event.Listener):
+    """Numba holds its compiler lock both to compile and to load from the cache."""
+
+    def on_start(self, _: Any) -> None:
+        if clock := thread_clock():
+            clock.pause()
+
+    def on_end(self, _: Any) -> None:
+        if clock := thread_clock():
+            clock.resume()
+
+
+event.register("numba:compiler_lock", _PauseClock())

@@ -1,0 +1,105 @@
+"""Small pieces that kernels share: bit sets of any length, random numbers, copying and sorting."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from permopt.core.compile import inline, subroutine
+from permopt.core.intrinsics import shift_right, wrapping_product
+from permopt.core.types import Array, Ints
+
+
+def words_for(items: int) -> int:
+    """The length of the int64 array that holds a set of so many items."""
+    return max(1, (items + 63) >> 6)
+
+
+def pack_sets(members: Array) -> Ints:
+    """Each row of a boolean matrix as a bit set."""
+    padded = np.zeros((len(members), 64 * words_for(members.shape[1])), dtype=bool)
+    padded[:, : members.shape[1]] = members
+    return np.packbits(padded, axis=1, bitorder="little").view("<i8").astype(np.int64)
+
+
+@inline
+def has_bit(words: Ints, item: int) -> bool:
+    return (words[item >> 6] >> (item & 63)) & 1 != 0
+
+
+@inline
+def flip_bit(words: Ints, item: int) -> None:
+    words[item >> 6] ^= 1 << (item & 63)
+
+
+@inline
+def is_subset(part: Ints, whole: Ints) -> bool:
+    for word in range(len(part)):
+        if part[word] & ~whole[word]:
+            return False
+    return True
+
+
+@inline
+def scramble(word: int) -> int:
+    """Spread the bits of a word, for hashing (the finaliser of SplitMix64)."""
+    word = wrapping_product(word ^ shift_right(word, 30), -4658895280553007687)
+    word = wrapping_product(word ^ shift_right(word, 27), -7723592293110705685)
+    return word ^ shift_right(word, 31)
+
+
+def random_state(rng: np.random.Generator) -> Ints:
+    """The state for `random_below` and `random_unit`. Each search owns one, so threads do not interfere."""
+    return rng.integers(2**62, size=1)
+
+
+@inline
+def _random_word(state: Ints) -> int:
+    state[0] += 1
+    return scramble(wrapping_product(state[0], -7046029254386353131))
+
+
+@inline
+def random_below(state: Ints, limit: int) -> int:
+    """Uniform in [0, limit), for a limit below 2**31."""
+    return (shift_right(_random_word(state), 32) * limit) >> 32
+
+
+@inline
+def random_unit(state: Ints) -> float:
+    return shift_right(_random_word(state), 11) * 2.0**-53
+
+
+@subroutine
+def shuffle(state: Ints, items: Array) -> None:
+    for last in range(len(items) - 1, 0, -1):
+        other = random_below(state, last + 1)
+        items[last], items[other] = items[other], items[last]
+
+
+@inline
+def copy(source: Array, target: Array) -> None:
+    """`target[:len(source)] = source`, which would allocate and is slow to compile."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inline
+def fill(target: Array, value: float) -> None:
+    for index in range(len(target)):
+        target[index] = value
+
+
+@subroutine
+def sort_by(keys: Array, items: Array, count: int) -> None:
+    """Sort the first `count` keys upwards in place, and the items with them (Shell's method)."""
+    gap = 1
+    while gap < count // 4:
+        gap = gap * 9 // 4 + 2
+    while gap > 0:
+        for index in range(gap, count):
+            key, item, place = keys[index], items[index], index
+            while place >= gap and keys[place - gap] > key:
+                keys[place], items[place] = keys[place - gap], items[place - gap]
+                place -= gap
+            keys[place], items[place] = key, item
+        gap = 0 if gap == 1 else max(1, gap * 4 // 9)

@@ -1,0 +1,84 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from permopt.core.clock import load
+from permopt.core.errors import InputError
+
+FORMAT = 1
+
+
+class Record(dict[str, Any]):
+    """A dictionary whose keys can also be read as attributes."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self:
+            return self[name]
+        raise AttributeError(name)
+
+
+def check_format(data: Any, what: str, current: int = FORMAT) -> None:
+    version = data.get("format") if isinstance(data, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError(f'{what} has no "format" version; expected a file that permopt wrote')
+    if version > current:
+        raise InputError(f"{what} has format {version}, and this permopt reads up to {current}: upgrade it")
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The checked outcome of a solve, in the user's units. The fields are the keys of `to_dict`."""
+
+    problem: str
+    instance: str
+    method: str
+    sense: str
+    status: str
+    stopped_by: str
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    solution: Record | None
+    labels: list[str]
+    seconds: float
+    compile_seconds: float
+    warm_start: Record | None
+    trace: list[list[Any]]
+    stats: dict[str, Any]
+    details: dict[str, Any] = field(default_factory=dict)
+    reason: str | None = None
+    _solved: Any = field(default=None, compare=False)  # the instance itself, for tables and plots
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, as `permopt solve --json` prints it."""
+        values = {key: getattr(self, key) for key in _KEYS}
+        plain = {key: dict(value) if isinstance(value, Record) else value for key, value in values.items()}
+        return {"format": FORMAT, **copy.deepcopy(plain)}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Result:
+        """The result that `to_dict` gave, in this release or an earlier one."""
+        check_format(data, "the result")
+        if missing := [key for key in _KEYS if key not in data]:
+            raise InputError(f"the result lacks {', '.join(missing)}")
+        values = {key: data[key] for key in _KEYS}
+        for key in ("solution", "warm_start"):
+            if isinstance(values[key], dict):
+                values[key] = Record(values[key])
+        return cls(**values)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self.instance!r} by {self.method}: {self.status}, "
+            f"objective {self.objective}, bound {self.bound}, {self.seconds:.3g} s>"
+        )
+
+    def _repr_html_(self) -> str:
+        return str(load("permopt.notebook:result_html")(self))
+
+
+_KEYS = [entry.name for entry in fields(Result) if not entry.name.startswith("_")]

@@ -1,0 +1,1 @@
+"""The problems: their data, checks and objectives, with file formats and generators."""

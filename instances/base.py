@@ -1,0 +1,141 @@
+"""What all problems have in common."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import INFINITY, Ints, Solution
+from permopt.instances.numbers import Scale
+
+_ROUNDED_SLACK = 2e-8
+
+
+class Instance(ABC):
+    """The data of one problem, with its checks and objective in plain NumPy, apart from any engine.
+
+    Engines minimise an integer `cost`; `value` turns it into the user's objective.
+    """
+
+    problem: ClassVar[str]
+    sense: ClassVar[str] = "min"
+    item: ClassVar[str] = "item"  # what a label names, for messages and table headers
+    group: ClassVar[str] = "group"  # likewise, where the solution is groups
+    solution_key = "order"
+    scale = Scale()  # of the cost
+
+    def __init__(self, size: int, labels: Iterable[Any] | None, name: str | None) -> None:
+        self.size = size
+        self.name = self.problem if name is None else str(name)
+        self.labels = as_labels(labels, size, self.item)
+
+    @abstractmethod
+    def check(self, solution: Any) -> Solution:
+        """A fresh copy of the solution in its usual form, or an InputError that names the broken rule."""
+
+    @abstractmethod
+    def cost(self, solution: Solution) -> int:
+        """The cost of a solution that passed `check`."""
+
+    @abstractmethod
+    def to_data(self) -> dict[str, Any]:
+        """The problem's own part of the JSON form, in the user's units."""
+
+    @classmethod
+    @abstractmethod
+    def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
+        """The inverse of `to_data`."""
+
+    def value(self, cost: int) -> float:
+        return self.scale.value(cost if self.sense == "min" else -cost)
+
+    def slack(self, cost: int) -> int:
+        """How far below `cost` a bound may stay and still prove it. Zero unless data were rounded."""
+        return 0 if self.scale.exact else int(abs(cost) * _ROUNDED_SLACK)
+
+    def rounding_error(self, solution: Solution) -> float:
+        """An estimate, in cost units, of how far rounding the data has moved this solution's cost."""
+        return 0.0 if self.scale.exact or not self.cost(solution) else 0.5 * self.size
+
+    def simple_bound(self) -> int:
+        """A cheap lower bound on the cost, for when an engine stops before it has its own."""
+        return -INFINITY
+
+    def contradiction(self) -> str | None:
+        """Why there is no solution, if that is plain without a search."""
+        return None
+
+    def trivial_candidates(self) -> Iterable[Any] | None:
+        """For an instance too small for the engines: candidates that include an optimum, if any."""
+        return [np.arange(self.size)] if self.size <= 1 and self.solution_key == "order" else None
+
+    def details(self, solution: Solution) -> dict[str, Any]:
+        """Further facts about a solution, by name and in the user's units, fit for JSON."""
+        return {}
+
+    def columns(self, solution: Solution) -> dict[str, list[Any]]:
+        """Further columns for a planner's table, with one entry for each item as the solution lists them."""
+        return {}
+
+    def sketch(self, solution: Solution) -> str | None:
+        """Text for the terminal, in place of the plain list of names."""
+        return None
+
+    def position(self, label: Any) -> int:
+        """The position of the item that a user named."""
+        try:
+            return self._positions[str(label).strip()]
+        except KeyError:
+            known = ", ".join(self.labels[:5]) + (", ..." if self.size > 5 else "")
+            raise InputError(f"no {self.item} is named {str(label)!r}; the names are {known}") from None
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {label.strip(): position for position, label in enumerate(self.labels)}
+
+    def as_positions(self, items: Any) -> Ints:
+        try:
+            array = np.array(items)
+        except (TypeError, ValueError):
+            array = np.array(None)
+        if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+            raise InputError(f"expected a list of whole-number positions, found {items!r:.60}")
+        outside = array[(array < 0) | (array >= self.size)] if array.size else array
+        if outside.size:
+            raise InputError(f"position {outside[0]} is not between 0 and {self.size - 1}")
+        return array.astype(np.int64)
+
+    def as_permutation(self, items: Any) -> Ints:
+        order = self.as_positions(items)
+        seen = np.bincount(order, minlength=self.size)
+        for wrong, fault in ((seen > 1, "is repeated"), (seen == 0, "is missing")):
+            if wrong.any():
+                position = int(wrong.argmax())
+                raise InputError(f"{self.item} {self.labels[position]} (position {position}) {fault}")
+        return order
+
+    def as_groups(self, groups: Any) -> list[Ints]:
+        if isinstance(groups, str | Mapping) or not isinstance(groups, Iterable):
+            raise InputError(f"expected a list of lists of positions, found {groups!r:.60}")
+        return [self.as_positions(group) for group in groups]
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name!r} of size {self.size}>"
+
+
+def as_labels(labels: Iterable[Any] | None, size: int, item: str) -> list[str]:
+    """Distinct names, one an item; 1, 2, ... where the input has none."""
+    if labels is None:
+        return [str(number) for number in range(1, size + 1)]
+    texts = [str(label) for label in labels]
+    if len(texts) != size:
+        raise InputError(f"found {len(texts)} {item} names; expected {size}")
+    if len(set(texts)) < size:
+        raise InputError(f"the {item} name {Counter(texts).most_common(1)[0][0]!r} is repeated")
+    return texts

@@ -1,0 +1,1 @@
+"""File formats: one module a problem, over one text decoder and one table reader."""

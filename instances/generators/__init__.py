@@ -1,0 +1,1 @@
+"""Seeded random instances: each module has `generate(size, rng)`."""

@@ -1,0 +1,161 @@
+"""Parses the command line and turns errors into messages. Commands load only when they run."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import threading
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import permopt
+from permopt.catalogue import problems
+from permopt.core.clock import load
+from permopt.core.errors import InputError
+from permopt.core.registry import Option, count, switch
+
+EXIT_SOLVED, EXIT_UNSOLVED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 0, 1, 2, 130
+
+
+class _Collect(argparse.Action):
+    """Gathers registry options into one dictionary, named by `dest`."""
+
+    def __init__(self, *arguments: Any, option: Option, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self._option = option
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        given, name = dict(getattr(namespace, self.dest)), self._option.name
+        if self._option.repeats:
+            given[name] = [*given.get(name, []), values]
+        else:
+            given[name] = True if self._option.parse is switch else values
+        setattr(namespace, self.dest, given)
+
+
+def _add_options(
+    parser: argparse.ArgumentParser, title: str, dest: str, owned: Iterable[tuple[str, Option]]
+) -> None:
+    by_name: dict[str, list[tuple[str, Option]]] = {}
+    for owner, option in owned:
+        by_name.setdefault(option.name, []).append((owner, option))
+    group = parser.add_argument_group(title)
+    parser.set_defaults(**{dest: {}})
+    for uses in by_name.values():
+        owners: dict[str, dict[str, None]] = {}
+        for owner, option in uses:
+            choices = f" ({', '.join(option.choices)})" if option.choices and dest == "flags" else ""
+            owners.setdefault(option.help + choices, {})[owner] = None
+        text = "; ".join(f"{', '.join(names)}: {help}" for help, names in owners.items())
+        option = uses[0][1]
+        group.add_argument(
+            option.flag,
+            action=_Collect,
+            option=option,
+            dest=dest,
+            default=argparse.SUPPRESS,
+            nargs=0 if option.parse is switch else None,
+            metavar="FILE" if option.is_file else "VALUE",
+            help=text.replace("%", "%%"),
+        )
+
+
+def _add_problem(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--problem", metavar="P", help=f"if the file does not tell: {', '.join(problems())}")
+    flags = [(problem.name, flag) for problem in problems().values() for flag in problem.flags]
+    _add_options(parser, "problem flags", "flags", flags)
+
+
+def _add_limits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="S", help="seconds; default: none")
+    parser.add_argument("--threads", type=int, metavar="N", help="default: all cores (in a study, one)")
+    parser.add_argument("--memory-limit", type=float, metavar="GB", help="default: 3/4 of what is free")
+    methods = [method for problem in problems().values() for method in problem.methods]
+    options = [(method.name, option) for method in methods for option in method.options]
+    _add_options(parser, "method options (see permopt methods)", "options", options)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="permopt", description=str(permopt.__doc__).partition("\n")[0])
+    parser.add_argument("--version", action="version", version=f"permopt {permopt.__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, help: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=help, description=help, allow_abbrev=False)
+
+    solve = command("solve", "Solve an instance and check the answer")
+    solve.add_argument("file", metavar="FILE", help="an instance, or - for standard input")
+    solve.add_argument("--method", default="auto", metavar="M", help="see permopt methods; default: auto")
+    solve.add_argument(
+        "--warm-start", default="auto", metavar="W", help="heuristics or solution files, auto, or none"
+    )
+    solve.add_argument("--seed", type=int, default=0, metavar="K")
+    solve.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    solve.add_argument("--output", metavar="FILE", help="save the result; the ending picks the format")
+    solve.add_argument("--plot", metavar="FILE", help="draw the solution (.png, .svg or .pdf)")
+    _add_limits(solve)
+    _add_problem(solve)
+
+    compare = command("compare", "Run instances x methods x warm starts x seeds, and report")
+    compare.add_argument("files", metavar="FILE", nargs="+")
+    compare.add_argument("--methods", required=True, metavar="A,B")
+    compare.add_argument("--warm-starts", default="auto", metavar="X,Y")
+    compare.add_argument("--seeds", type=count, default=1, metavar="N", help="run seeds 0 to N-1")
+    compare.add_argument("--output", required=True, metavar="DIR", help="the study's folder")
+    compare.add_argument("--cluster", metavar="ADDRESS", help="a Dask scheduler")
+    _add_limits(compare)
+    _add_problem(compare)
+
+    check = command("check", "Check a solution against an instance and print its objective")
+    check.add_argument("file", metavar="FILE")
+    check.add_argument("solution", metavar="SOLUTION")
+    _add_problem(check)
+
+    export = command("export", "Write a model as MPS, LP or CP-SAT's format")
+    export.add_argument("file", metavar="FILE")
+    export.add_argument("--method", default="mip", metavar="M")
+    export.add_argument("--output", required=True, metavar="FILE", help=".mps, .lp, .pb or .pbtxt")
+    _add_problem(export)
+
+    methods = command("methods", "List the methods")
+    methods.add_argument("--problem", metavar="P")
+    methods.add_argument("--json", action="store_true")
+
+    generate = command("generate", "Make a random instance")
+    generate.add_argument("problem", metavar="P", help=", ".join(problems()))
+    generate.add_argument("--size", type=count, default=20, metavar="N")
+    generate.add_argument("--seed", type=int, default=0, metavar="K")
+    generate.add_argument("--output", metavar="FILE", help="default: standard output")
+
+    warmup = command("warmup", "Compile the kernels ahead of their first use")
+    warmup.add_argument("--problem", metavar="P", help="default: all")
+    return parser
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(words)
+    try:
+        return int(load(f"permopt.cli.{arguments.command}:run")(arguments))
+    except InputError as error:
+        print(f"permopt: error: {error}", file=sys.stderr)
+        return EXIT_BAD_INPUT
+    except KeyboardInterrupt:
+        return EXIT_INTERRUPTED
+    except BrokenPipeError:
+        return EXIT_UNSOLVED
+
+
+def run() -> None:
+    """The installed command."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and nothing here needs them
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    status = main()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    if any(thread.name == "permopt-engine" for thread in threading.enumerate()):
+        os._exit(status)  # a solver that is still winding down would crash or delay a normal exit
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""What `auto` does for each problem: the only place where methods are mixed."""

@@ -1,0 +1,107 @@
+"""Turns whatever a user gives as `warm_start` into the engine's first incumbent."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from permopt.catalogue import problem_named
+from permopt.core.errors import InputError, TooLarge
+from permopt.core.registry import Method, convert_options
+from permopt.core.search import Search
+from permopt.core.types import Solution
+from permopt.instances.base import Instance
+from permopt.lookup import find_method
+from permopt.plugins import as_method, checked_solution
+
+_SHARE_OF_TIME = 0.2
+
+
+@dataclass
+class Start:
+    """A heuristic to run, or a solution that is already known."""
+
+    name: str
+    method: Method | None = None
+    solution: Solution | None = None
+    optional: bool = False  # nobody asked for it, so it may be left out
+
+
+def plan_starts(instance: Instance, method: Method, given: Any) -> list[Start]:
+    if given is None or (isinstance(given, str) and given == "none"):
+        return []
+    if isinstance(given, str):
+        return _default(instance, method) if given == "auto" else [_named(instance, given)]
+    if callable(given):
+        name = getattr(given, "__name__", type(given).__name__)
+        return [Start(name, as_method(given, name))]
+    if isinstance(given, list | tuple) and not _is_solution(instance, given):
+        return [start for item in given for start in plan_starts(instance, method, item)]
+    try:
+        return [Start(getattr(given, "method", "given"), solution=checked_solution(instance, given))]
+    except InputError as error:
+        raise InputError(f"the warm start is not a solution: {error}") from None
+
+
+def _default(instance: Instance, method: Method) -> list[Start]:
+    if method.kind == "heuristic" or method.name == "auto":  # these have their own
+        return []
+    problem = problem_named(instance.problem)
+    by_name = {entry.name: entry for entry in problem.methods}
+    fitting = [name for name in problem.starts if not by_name[name].refuses(instance)]
+    return [Start(name, by_name[name], optional=True) for name in fitting[:1]]
+
+
+def _named(instance: Instance, name: str) -> Start:
+    method = find_method(instance, "truncated-lexisearch" if name == "lexisearch" else name)
+    if method.kind != "heuristic":
+        raise InputError(f"{name} is not a heuristic; solve with it first and pass its result as the start")
+    return Start(method.name, method)
+
+
+def _is_solution(instance: Instance, items: Any) -> bool:
+    def is_flat(values: Any) -> bool:
+        return isinstance(values, list | tuple | range | np.ndarray) and all(
+            isinstance(value, Number) for value in values
+        )
+
+    if instance.solution_key == "groups" and items and all(is_flat(group) for group in items):
+        return True
+    return bool(items) and is_flat(items)
+
+
+def run_starts(
+    instance: Instance,
+    search: Search,
+    starts: list[Start],
+    options: Mapping[str, Any],
+    report: dict[str, Any],
+) -> None:
+    """Offer each start to the search, and keep `report` on the best. Their bounds are left behind."""
+    began = search.budget.clock.now()
+
+    def note(name: str, solution: Solution) -> None:
+        cost = instance.cost(solution)
+        taken = search.offer(solution)
+        if taken or "cost" not in report or (cost < report["cost"] and not report["taken"]):
+            report.update(method=name, cost=cost, taken=taken)
+        report["seconds"] = search.budget.clock.now() - began
+
+    for start in sorted(starts, key=lambda start: start.method is not None):
+        if start.method is None:
+            note(start.name, start.solution)
+            continue
+        report.setdefault("method", start.name)
+        with search.subproblem(instance, lift=lambda found, name=start.name: note(name, found)) as run:  # type: ignore[misc]
+            run.prove(instance.simple_bound())
+            run.ration(_SHARE_OF_TIME / len(starts))
+            try:
+                start.method.load()(instance, run, **convert_options(start.method.options, options))
+            except TooLarge:
+                if not start.optional:
+                    raise
+        report["seconds"] = search.budget.clock.now() - began
