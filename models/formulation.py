@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import Any, Self
 
+from permopt.core.errors import InputError
 from permopt.core.search import Search
 from permopt.core.types import Solution
 
@@ -35,6 +36,15 @@ class Formulation(ABC):
     @classmethod
     def check_options(cls, **options: Any) -> None:
         """Refuse an option's value before the model is built."""
+
+    def offer_decoded(self, search: Search, solution: Solution) -> None:
+        """A solver may break a rule by less than its tolerances; such a solution is passed over."""
+        try:
+            solution = self.instance.check(solution)
+        except InputError as error:
+            search.stats["reason"] = f"the solver's tolerances let through a solution in which {error}"
+        else:
+            search.offer(solution)
 
     @abstractmethod
     def build(self, search: Search) -> None:
