@@ -1,0 +1,118 @@
+"""What the three touring problems share: cities, and the cost of travel between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+
+from permopt.core.clock import load
+from permopt.core.errors import InputError
+from permopt.core.types import INFINITY, Ints, Reals
+from permopt.instances.base import Instance
+from permopt.instances.distances import Rule
+from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_square, check_size
+from permopt.instances.travel_costs import GraphCosts, MatrixCosts, PointCosts, TravelCosts
+
+
+class Cities(Instance):
+    item = "city"
+
+    def __init__(self, matrix: Any, labels: Iterable[Any] | None, name: str | None) -> None:
+        if isinstance(matrix, TravelCosts):
+            super().__init__(matrix.size, labels, name)
+            self.costs = matrix
+        else:
+            values = as_square(matrix, "costs")
+            super().__init__(len(values), labels, name)
+            self.costs = MatrixCosts.of(values, self.labels)
+        self.scale = self.costs.scale
+        self.symmetric = self.costs.symmetric
+        self.points: Reals | None = getattr(self.costs, "points", None)
+        self.rule: Rule | None = getattr(self.costs, "rule", None)
+        self.display: Reals | None = None  # where to draw cities that have no points
+
+    @classmethod
+    def from_points(cls, points: Any, distance: str = "euclidean", **keywords: Any) -> Self:
+        """One row of coordinates a city; other keywords are the constructor's.
+
+        `distance` is `euclidean`, `great-circle` (kilometres, from latitude and longitude in degrees)
+        or one of TSPLIB's rounded rules, such as `EUC_2D`.
+        """
+        return cls(PointCosts(points, distance), **keywords)
+
+    @classmethod
+    def from_graph(cls, graph: Any, weight: str = "weight", **keywords: Any) -> Self:
+        """From a networkx graph, directed or not. A missing edge is forbidden; a missing weight is 1."""
+        if not hasattr(graph, "is_directed"):
+            raise InputError(f"expected a networkx graph, found {type(graph).__name__}")
+        check_size(len(graph), "nodes", MAX_SPARSE_ITEMS)
+        place = {node: position for position, node in enumerate(graph)}
+        edges = list(graph.edges(data=weight, default=1))
+        for tail, head, value in edges:
+            if value != value and tail != head:
+                raise InputError(f"the edge from {tail} to {head}: found NaN; expected a number")
+        ends = np.array([(place[tail], place[head]) for tail, head, _ in edges], dtype=np.int64).reshape(-1, 2)
+        values = [value for _, _, value in edges]
+        if not graph.is_directed():
+            ends, values = np.vstack([ends, ends[:, ::-1]]), values * 2
+        costs = GraphCosts(len(graph), ends[:, 0], ends[:, 1], values)
+        return cls(costs, **{"labels": list(graph), "name": graph.name or None} | keywords)
+
+    @property
+    def matrix(self) -> Ints:
+        """All arcs in cost units, INFINITY where forbidden and on the diagonal. Shared: never write to it."""
+        return self.costs.matrix
+
+    @property
+    def arcs(self) -> tuple[Ints, Ints, Ints] | None:
+        """The tails, heads and costs of a sparse graph, sorted by tail; None for a matrix or points."""
+        costs = self.costs
+        return (costs.tails, costs.heads, costs.costs) if isinstance(costs, GraphCosts) else None
+
+    def arc_costs(self, tails: Any, heads: Any) -> Ints:
+        """`matrix[tails, heads]`, without building the matrix."""
+        return self.costs.between(np.asarray(tails, dtype=np.int64), np.asarray(heads, dtype=np.int64))
+
+    def legs(self, order: Ints, closed: bool = True) -> Ints:
+        """The cost of each arc along `order`, and of the return if it is closed."""
+        heads = np.concatenate([order[1:], order[: int(closed and len(order) > 1)]])
+        return self.arc_costs(order[: len(heads)], heads)
+
+    def check_legs(self, order: Ints, closed: bool = True) -> None:
+        if not self.costs.complete and (forbidden := self.legs(order, closed) == INFINITY).any():
+            step = int(forbidden.argmax())
+            tail, head = self.labels[order[step]], self.labels[order[(step + 1) % len(order)]]
+            raise InputError(f"the arc from {tail} to {head} is forbidden")
+
+    def leg_columns(self, order: Ints, closed: bool = True) -> dict[str, list[Any]]:
+        """For a planner's table: the cost of going on from each city."""
+        onward: list[Any] = [self.scale.value(leg) for leg in self.legs(order, closed).tolist()]
+        return {"to next": onward + [None] * (len(order) - len(onward))}
+
+    def missing_arcs(self, closed: bool = True, one_tour: bool = True) -> str | None:
+        """Why the allowed arcs plainly hold no tour (or path, or routes from the first city) of all cities."""
+        if self.costs.complete or self.size == 1:
+            return None
+        tails, heads = self.costs.allowed_arcs()
+        leaving, entering = (np.bincount(ends, minlength=self.size) for ends in (tails, heads))
+        faults = [(leaving == 0, "no arc leaves", 1), (entering == 0, "no arc enters", 1)]
+        if self.symmetric and self.size > 2 and one_tour:
+            faults.append((leaving == 1, "only one edge meets", 2))
+        for stranded, fault, ends_of_path in faults:
+            if stranded.sum() > (0 if closed else ends_of_path):
+                names = [self.labels[city] for city in np.flatnonzero(stranded)[: 1 if closed else 3]]
+                return f"{fault} city {', or city '.join(names)}"
+        graph = load("scipy.sparse:csr_array")((np.ones(len(tails)), (tails, heads)), (self.size, self.size))
+        components = load("scipy.sparse.csgraph:connected_components")
+        count, part = components(graph, connection="strong" if closed else "weak")
+        if count > 1:
+            other = self.labels[int((part != part[0]).argmax())]
+            return f"no {'round trip' if closed else 'route'} joins the cities {self.labels[0]} and {other}"
+        return None
+
+
+def rotated(order: Ints, first: int) -> Ints:
+    step = int((order == first).argmax())
+    return np.concatenate([order[step:], order[:step]])

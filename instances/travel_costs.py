@@ -1,0 +1,202 @@
+"""The three ways to hold the costs of travel: a matrix, points with a rule, or a sparse graph."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from permopt.core.clock import load
+from permopt.core.errors import InputError, TooLarge
+from permopt.core.types import INFINITY, MAX_TOTAL, Array, Ints
+from permopt.instances.distances import EARTH_RADIUS, RULES, Rule
+from permopt.instances.numbers import (
+    MAX_DENSE_ITEMS,
+    MAX_SPARSE_ITEMS,
+    Scale,
+    as_numbers,
+    check_size,
+    choose_scale,
+    require,
+)
+
+_FEW_POINTS = 400  # for which a matrix is quicker than a k-d tree
+_BLOCK = 1 << 18  # cells of a matrix worked on at once
+
+
+class TravelCosts(ABC):
+    """The cost of each arc in cost units: INFINITY where it is forbidden, and from a city to itself."""
+
+    size: int
+    scale = Scale()
+    symmetric = True
+    complete = True  # no arc is forbidden
+
+    @abstractmethod
+    def between(self, tails: Ints, heads: Ints) -> Ints:
+        """The two arrays of cities broadcast."""
+
+    @abstractmethod
+    def to_data(self) -> dict[str, Any]: ...
+
+    @cached_property
+    def matrix(self) -> Ints:
+        if self.size > MAX_DENSE_ITEMS:
+            raise TooLarge(f"a matrix of {self.size:,} cities is past the limit of {MAX_DENSE_ITEMS:,}")
+        cities = np.arange(self.size)
+        matrix = np.empty((self.size, self.size), dtype=np.int64)
+        for rows in self._blocks():
+            matrix[rows] = self.between(cities[rows, None], cities)
+        return matrix
+
+    @cached_property
+    def two_cheapest(self) -> Ints:
+        """Lower bounds on the cheapest and the next cheapest arc out of each city."""
+        if self.size == 1:
+            return np.full((1, 2), INFINITY)
+        return np.vstack([np.partition(self.matrix[rows], 1, axis=1)[:, :2].copy() for rows in self._blocks()])
+
+    def allowed_arcs(self) -> tuple[Ints, Ints]:
+        tails, heads = np.nonzero(self.matrix < INFINITY)
+        return tails, heads
+
+    def _blocks(self) -> list[slice]:
+        rows = max(1, _BLOCK // self.size)
+        return [slice(first, first + rows) for first in range(0, self.size, rows)]
+
+
+class MatrixCosts(TravelCosts):
+    def __init__(self, matrix: Ints, scale: Scale | None = None, unrounded: Array | None = None) -> None:
+        """Takes over a matrix that is in cost units already."""
+        self.matrix = np.ascontiguousarray(matrix, dtype=np.int64)
+        np.fill_diagonal(self.matrix, INFINITY)
+        self.size, self.scale, self._unrounded = len(matrix), scale or Scale(), unrounded
+        self.symmetric = bool(np.array_equal(self.matrix, self.matrix.T))
+        self.complete = int(np.count_nonzero(self.matrix == INFINITY)) == self.size
+
+    @classmethod
+    def of(cls, values: Array, labels: Sequence[str] | None = None) -> MatrixCosts:
+        """From a square array in the user's units, whose diagonal plays no part."""
+        forbidden = values == (np.inf if values.dtype.kind == "f" else INFINITY)
+        np.fill_diagonal(forbidden, True)
+        finite = np.where(forbidden, 0, values)
+        require(np.isfinite(finite), finite, "costs", "a number, or inf for a forbidden arc", labels)
+        scale = choose_scale(finite, what="costs", terms=2 * len(values))
+        matrix = scale.apply(finite)
+        matrix[forbidden] = INFINITY
+        return cls(matrix, scale, None if scale.exact else finite)
+
+    def between(self, tails: Ints, heads: Ints) -> Ints:
+        return self.matrix[tails, heads]
+
+    def to_data(self) -> dict[str, Any]:
+        values = self.scale.restore(self.matrix) if self._unrounded is None else self._unrounded
+        return {"matrix": np.where(self.matrix == INFINITY, np.array(None), values).tolist()}
+
+
+class PointCosts(TravelCosts):
+    def __init__(self, points: Any, distance: str) -> None:
+        if not isinstance(distance, str) or distance not in RULES:
+            raise InputError(f"no distance is named {distance!r}; choose from {', '.join(RULES)}")
+        if hasattr(points, "__len__"):
+            check_size(len(points), "points", MAX_SPARSE_ITEMS)
+        self.points = np.array(as_numbers(points, "points", 2), dtype=np.float64, order="C")
+        self.size, found = self.points.shape
+        if not found or RULES[distance][1] not in (0, found):
+            raise InputError(f"found {found} coordinates a point; {distance} takes {RULES[distance][1] or 2}")
+        require(np.abs(self.points) < 1e100, self.points, "points", "a finite number of ordinary size")
+        if distance == "great-circle":
+            expected = "a latitude within 90 and a longitude within 360 degrees of zero"
+            require(np.abs(self.points) <= (90, 360), self.points, "points", expected)
+        self.scale = self._choose_scale(Rule(distance))
+        self.rule = Rule(distance, 10.0**self.scale.places)
+
+    def _choose_scale(self, rule: Rule) -> Scale:
+        reach = float(rule.lengths(self.points[0], self.points).max())  # no arc is over twice as long
+        longest = 4 * EARTH_RADIUS if rule.metric == "geo" else 2 * reach + 1 if rule.name.isupper() else 2 * reach
+        most = MAX_TOTAL // (2 * self.size)
+        if rule.name.isupper() or not reach:
+            if longest > most:
+                raise InputError(f"points: totals of distances as large as {reach:g} could overflow 64 bits")
+            return Scale()
+        if self.size <= _FEW_POINTS and longest < 1e12:
+            lengths = rule.lengths(self.points[:, None], self.points)
+            if (scale := choose_scale(lengths, what="distances", terms=2 * self.size)).exact:
+                return scale
+        # A tour is at least `reach` long, so on this grid its arcs average eight digits or more.
+        wanted = math.ceil(8 + math.log10(self.size) - math.log10(reach))
+        return Scale(min(wanted, math.floor(math.log10(most) - math.log10(longest)), 300), exact=False)
+
+    def between(self, tails: Ints, heads: Ints) -> Ints:
+        return np.where(tails == heads, INFINITY, self.rule.costs(self.points[tails], self.points[heads]))
+
+    @cached_property
+    def two_cheapest(self) -> Ints:
+        if self.size <= _FEW_POINTS:
+            return super().two_cheapest
+        places, first, place, copies = np.unique(
+            self.rule.embed(self.points), axis=0, return_index=True, return_inverse=True, return_counts=True
+        )
+        if len(places) < 3:
+            return np.zeros((self.size, 2), dtype=np.int64)
+        near = first[load("scipy.spatial:KDTree")(places).query(places, k=3, p=self.rule.norm)[1][:, 1:]]
+        costs = np.sort(self.rule.costs(self.points[first, None], self.points[near]), axis=1)
+        costs[copies > 1] = 0
+        return np.maximum(costs[place.ravel()] - 1, 0)  # the tree's arithmetic may break a near tie otherwise
+
+    def to_data(self) -> dict[str, Any]:
+        return {"points": self.points.tolist(), "distance": self.rule.name}
+
+
+class GraphCosts(TravelCosts):
+    def __init__(self, size: int, tails: Ints, heads: Ints, values: Any) -> None:
+        """Arcs in the user's units. Of parallel arcs the cheapest counts; loops play no part."""
+        check_size(size, "nodes", MAX_SPARSE_ITEMS)
+        values = as_numbers(values, "arc weights", 1)
+        kept = np.flatnonzero((tails != heads) & (values != np.inf))
+        kept = kept[np.lexsort((values[kept], heads[kept], tails[kept]))]
+        self.scale = choose_scale(values[kept], what="arc weights", terms=2 * size)
+        keys, first = np.unique(tails[kept] * size + heads[kept], return_index=True)
+        self.size, self._values = size, values[kept[first]]
+        self.tails, self.heads = np.divmod(keys, size)  # sorted by tail, then head
+        self.costs = self.scale.apply(self._values)
+        self._keys, self._costs = np.append(keys, size * size), np.append(self.costs, INFINITY)
+        self.symmetric = bool(np.array_equal(self.between(self.heads, self.tails), self.costs))
+        self.complete = len(keys) == size * (size - 1)
+
+    def between(self, tails: Ints, heads: Ints) -> Ints:
+        keys = tails * self.size + heads
+        place = np.searchsorted(self._keys, keys)
+        return np.where(self._keys[place] == keys, self._costs[place], INFINITY)
+
+    @cached_property
+    def two_cheapest(self) -> Ints:
+        rank = np.arange(len(self.tails)) - np.searchsorted(self.tails, self.tails)
+        ranked = self.costs[np.lexsort((self.costs, self.tails))]
+        cheapest = np.full((self.size, 2), INFINITY)
+        cheapest[self.tails[rank < 2], rank[rank < 2]] = ranked[rank < 2]
+        return cheapest
+
+    def allowed_arcs(self) -> tuple[Ints, Ints]:
+        return self.tails, self.heads
+
+    def to_data(self) -> dict[str, Any]:
+        arcs = zip(self.tails.tolist(), self.heads.tolist(), self._values.tolist(), strict=True)
+        return {"size": self.size, "arcs": [list(arc) for arc in arcs]}
+
+
+def costs_from_data(data: Mapping[str, Any]) -> Any:
+    """The inverse of `to_data`, as the first argument of a constructor."""
+    if "points" in data:
+        return PointCosts(data["points"], data["distance"])
+    if "arcs" in data:
+        ends = np.array([arc[:2] for arc in data["arcs"]], dtype=np.int64).reshape(-1, 2)
+        require((ends >= 0) & (ends < data["size"]), ends, "arcs", "the position of a city")
+        return GraphCosts(data["size"], ends[:, 0], ends[:, 1], [arc[2] for arc in data["arcs"]])
+    whole = not any(isinstance(cell, float) for row in data["matrix"] for cell in row)
+    forbidden = INFINITY if whole else np.inf
+    return [[forbidden if cell is None else cell for cell in row] for row in data["matrix"]]

@@ -1,0 +1,5 @@
+"""The heuristics of the travelling salesman problem."""
+
+from permopt.core.registry import Method
+
+HEURISTICS: tuple[Method, ...] = ()
