@@ -3,40 +3,108 @@
 from __future__ import annotations
 
 import gzip
+import io
+import os
+import sys
+import zlib
 from functools import cached_property
 from pathlib import Path
+from typing import IO, Any
 
 from permopt.core.errors import InputError
+from permopt.instances.formats.encoding import decode
 
 # How sure a format module's `recognise(source)` is that the file is its problem's.
 NO, POSSIBLE, CERTAIN = range(3)
 
+MAX_BYTES = 2**30
+TOO_BIG = "past the limit of 1 GB of input"
+_PIECE = 2**22
+_HEAD = 2**16
+_GZIP = b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
 
 class Source:
+    """The bytes of a file, and the name that messages call it by."""
+
     def __init__(self, data: bytes, name: str) -> None:
         self.data = data
         self.name = name
+        self.parsed: dict[str, Any] = {}  # what one reader worked out and the next may reuse
 
     @classmethod
     def open(cls, path: str | Path) -> Source:
+        """Read a file, gzipped or not; `-` is standard input."""
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"expected a file's path, found {path!r:.60}")
+        name = "stdin" if path == "-" else str(path)
         try:
-            data = Path(path).read_bytes()
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror}") from None
-        return cls(gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data, str(path))
+            if path == "-":
+                data = _read_capped(sys.stdin.buffer, name)
+            elif os.path.getsize(path) > MAX_BYTES:
+                raise InputError(f"{name}: the file is {TOO_BIG}")
+            else:
+                with open(path, "rb") as file:
+                    data = _read_capped(file, name)
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
+        source = cls(_unpack(data, name) if data.startswith(_GZIP) else data, name)
+        if source.data.startswith(_OLD_EXCEL):
+            raise source.error("this is an old or password-protected workbook; save it as plain xlsx or CSV")
+        return source
 
     @property
     def ending(self) -> str:
-        return Path(self.name.removesuffix(".gz")).suffix.lower()
+        return Path(self.name.lower().removesuffix(".gz")).suffix
 
     @property
     def stem(self) -> str:
-        return Path(self.name.removesuffix(".gz")).stem
+        return Path(self.name[:-3] if self.name.lower().endswith(".gz") else self.name).stem
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(_ZIP)
 
     @cached_property
     def text(self) -> str:
-        """The content, with every line ending in a plain newline."""
-        return self.data.decode("utf-8-sig", errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+        """The content, with every line ending in a plain newline. Empty for a workbook."""
+        if self.is_workbook:
+            return ""
+        return decode(self.data).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+    @property
+    def head(self) -> str:
+        """The first whole lines of `text`, about 64 kB of them, for a cheap look."""
+        if len(self.text) <= _HEAD:
+            return self.text
+        return self.text[: self.text.rfind("\n", 0, _HEAD) + 1 or _HEAD]
 
     def error(self, message: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
+
+
+def _read_capped(file: IO[bytes], name: str) -> bytes:
+    content = io.BytesIO()
+    while piece := file.read(_PIECE):
+        content.write(piece)
+        if content.tell() > MAX_BYTES:
+            raise InputError(f"{name}: the content is {TOO_BIG}")
+    return content.getvalue()
+
+
+def _unpack(data: bytes, name: str) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            # The size that gzip records can lie, so measure first: a bomb then costs no memory.
+            while file.read(_PIECE):
+                if file.tell() > MAX_BYTES:
+                    raise InputError(f"{name}: unpacked, the file is {TOO_BIG}")
+            size = file.tell()
+            file.seek(0)
+            return file.read(size)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name}: the gzip data are damaged ({error})") from None

@@ -1,0 +1,64 @@
+"""What the text of a table's cell means: a number in any usual spelling, or a heading."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"})
+_EXPONENT = r"(?:e[-+]?\d+)?"
+_WITH_MARK = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}",
+        re.ASCII,
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_INFINITE = re.compile(r"[-+]?(?:inf|infinity|∞)")
+_DASHES = ("", "-", "--")
+
+
+class Stored(str):
+    """The text of a number that a workbook or data frame holds as a number, so its point is a point."""
+
+
+def _tidy(cell: str) -> str:
+    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_SIGNS)).lower()
+
+
+def is_blank(cell: str) -> bool:
+    """Empty, or a dash."""
+    return len(cell) < 3 and _tidy(cell) in _DASHES
+
+
+def plain_number(cell: str, mark: str) -> str | None:
+    """The number as Python writes it, if the cell is one with this decimal mark."""
+    if isinstance(cell, Stored):
+        return None if cell == "nan" else cell
+    text = _tidy(cell)
+    if _INFINITE.fullmatch(text):
+        return text.replace("∞", "inf")
+    if not _WITH_MARK[mark].fullmatch(text):
+        return None
+    return re.sub("[, ']", "", text) if mark == "." else re.sub("[. ']", "", text).replace(",", ".")
+
+
+def is_number(cell: str) -> bool:
+    return plain_number(cell, ".") is not None or plain_number(cell, ",") is not None
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark of the first cell that can be read in one way only."""
+    for cell in cells:
+        if ("." in cell or "," in cell) and not isinstance(cell, Stored):
+            marks = [mark for mark in ".," if plain_number(cell, mark) is not None]
+            if len(marks) == 1:
+                return marks[0]
+    return None
+
+
+def heading_key(heading: str) -> str:
+    """A heading without case, spaces, punctuation or a unit in brackets: `Due date (h)` gives `duedate`."""
+    text = _tidy(heading)
+    return re.sub(r"[\W_]+", "", re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]\s*$", "", text)) or text

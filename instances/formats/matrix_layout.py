@@ -1,0 +1,177 @@
+"""Works out where a matrix stands in a table: titles, a header, row names, and a square or a triangle."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from permopt.core.errors import InputError
+from permopt.instances.formats.cells import is_blank, is_number, plain_number
+from permopt.instances.formats.table import Row, Table, name_in
+from permopt.instances.frames import match_names
+from permopt.instances.numbers import MAX_DENSE_ITEMS
+
+_NOT_NAMES = {"x", "na", "n/a", "nan", "#n/a"}
+
+
+class Layout(NamedTuple):
+    skipped: int  # rows of titles and the header
+    # For each further row: its number in the matrix, the cell of its first value, and that value's place
+    rows: list[tuple[int, int, int]]
+    columns: list[int]  # the matrix column of each place
+    labels: list[str] | None
+
+
+class _Outline(NamedTuple):
+    """What the layout needs to know of a row, so that its cells need not be kept."""
+
+    line: int
+    start: int  # the first cell that is not empty
+    end: int
+    first: str
+    second: int  # the next cell that is not empty, or `end`
+    last: str
+
+    @classmethod
+    def of(cls, row: Row) -> _Outline:
+        filled = (column for column, cell in enumerate(row.cells) if cell)
+        start, end = next(filled), len(row.cells)
+        return cls(row.line, start, end, row.cells[start], next(filled, end), row.cells[-1])
+
+
+def find_layout(table: Table) -> Layout:
+    if any(len(row.cells) > MAX_DENSE_ITEMS + 2 for row in table.top):
+        raise table.error(f"the matrix is past the limit of {MAX_DENSE_ITEMS:,} columns")
+    outlines = []
+    for row in table:
+        outlines.append(_Outline.of(row))
+        if len(outlines) > MAX_DENSE_ITEMS + len(table.top):
+            raise table.error(f"the table is past the limit of {MAX_DENSE_ITEMS:,} rows for a matrix")
+    errors = []
+    for titles, top in enumerate(table.top):
+        try:
+            return _below_titles(table, titles, outlines[titles:])
+        except InputError as error:
+            errors.append((len([cell for cell in top.cells if cell]), error))
+        if not _could_be_title(top, table.top[titles + 1 :]):
+            break
+    raise max(errors, key=lambda failure: failure[0])[1]
+
+
+def _is_word(cell: str) -> bool:
+    return not is_blank(cell) and not is_number(cell) and cell.lower() not in _NOT_NAMES
+
+
+def _is_diagonal(cell: str) -> bool:
+    """What people write where an item meets itself: zero, infinity or a mark."""
+    return abs(float(plain_number(cell, ".") or plain_number(cell, ",") or 0)) in (0, float("inf"))
+
+
+def _could_be_title(row: Row, below: list[Row]) -> bool:
+    """A word or two, over rows that are wider. A header is never skipped."""
+    cells = [cell for cell in row.cells if cell]
+    if len(cells) == 1:
+        return _is_word(cells[0])
+    over_header = any(sum(map(_is_word, other.cells[:5])) > 1 for other in below[:3])
+    return _is_word(cells[0]) and (cells[0].startswith("#") or (len(cells) < 4 and over_header))
+
+
+def _is_counting(cells: Sequence[str]) -> bool:
+    return any(list(cells) == [str(k + first) for k in range(len(cells))] for first in (0, 1))
+
+
+def _below_titles(table: Table, titles: int, outlines: list[_Outline]) -> Layout:
+    top, body = table.top[titles], outlines[1:]
+    left = min(outline.start for outline in outlines)
+    width = max(outline.end for outline in outlines)
+    header = top.cells[left:]
+    firsts = [outline.first if outline.start == left else "" for outline in body]
+    words = [cell for cell in header[1:] if not is_number(cell) and not is_blank(cell)]
+
+    def with_header(names: list[str], row_names: list[str] | None, start: int) -> Layout:
+        labels = _labels(table, row_names or names, body if row_names else [outlines[0]] * len(names))
+        try:
+            order = match_names([name_in(name) for name in names], labels, "the header")
+        except InputError as error:
+            raise table.error(f"{error}; the columns must have the names of the rows", top.line) from None
+        for outline in body:
+            if outline.end > start + len(names):
+                raise table.error(f"found {outline.last!r:.40} under no name", outline.line, outline.end - 1)
+        columns = sorted(range(len(order)), key=order.__getitem__)
+        rows = [(i, start, 0) for i in range(len(body))]
+        return Layout(titles + 1, rows, columns, labels)
+
+    named = bool(body) and all(firsts)
+    if named and sorted(header[1:]) == sorted(firsts) and _has_numbered_header(table, titles, left, firsts):
+        return with_header(header[1:], firsts, left + 1)
+    if named and sorted(header) == sorted(firsts) and (any(map(_is_word, header)) or width > len(top.cells)):
+        return with_header(header, firsts, left + 1)  # the header has no corner cell
+    if len(header) == len(body) and all(header) and not any(map(_is_word, firsts)):
+        if all(map(_is_word, header)) or (len(header) > 1 and (len(words) > 1 or _is_counting(header))):
+            return with_header(header, None, left)
+    if words and (len(words) == len(header) - 1 or not header[0]) and any(map(_is_word, words)):
+        if named and len(header) - 1 == len(body):
+            return with_header(header[1:], firsts, left + 1)
+        raise table.error(f"found {len(body)} rows below {len(header) - 1} names; expected a square", top.line)
+    firsts = [header[0], *firsts]
+    numbered = len(firsts) > 1 and _is_counting(firsts) and width - left == len(outlines) + 1
+    if all(firsts) and (sum(map(_is_word, firsts)) > len(firsts) / 2 or numbered):
+        labels = _labels(table, firsts, outlines)
+        return Layout(titles, *_shape(table, titles, outlines, left + 1, True), labels)
+    if _is_word(outlines[0].first) and outlines[0].second == outlines[0].end:
+        raise table.error(f"found {outlines[0].first!r:.40}; expected a matrix", top.line)
+    return Layout(titles, *_shape(table, titles, outlines, left, False), None)
+
+
+def _has_numbered_header(table: Table, titles: int, left: int, names: list[str]) -> bool:
+    """The first row repeats the first column in a symmetric matrix too: are these names or values?"""
+    corner = table.top[titles].cell(left)
+    if any(map(_is_word, names)) or _is_word(corner):
+        return True
+    if corner or len(set(names)) < len(names):
+        return False
+    if any(row.cell(left + k) for k, row in enumerate(table.top[titles:])):
+        return True
+    if len(names) > 2 and _is_counting(names):
+        raise table.error(
+            "the first row and column could be names or values; put a word or 0 in the corner cell",
+            table.top[titles].line,
+        )
+    return False
+
+
+def _labels(table: Table, cells: list[str], outlines: list[_Outline]) -> list[str]:
+    labels: dict[str, None] = {}
+    for cell, outline in zip(cells, outlines, strict=True):
+        if name_in(cell) in labels:
+            raise table.error(f"found {cell!r:.40} again; expected each name once", outline.line)
+        labels[name_in(cell)] = None
+    return list(labels)
+
+
+def _shape(
+    table: Table, titles: int, outlines: list[_Outline], left: int, named: bool
+) -> tuple[list[tuple[int, int, int]], list[int]]:
+    """The rows and columns of a layout that has no header to say where each value belongs."""
+    count = len(outlines)
+    starts = [max(outline.second if named else outline.start, left) for outline in outlines]
+    lengths = [outline.end - start for outline, start in zip(outlines, starts, strict=True)]
+    width = max(outline.end for outline in outlines) - left
+    rising, falling = list(range(1, count + 1)), list(range(count, 0, -1))
+
+    ends_on_diagonal = all(_is_diagonal(outline.last) for outline in outlines)
+    if count > 1 and lengths == rising:
+        shift = 0 if named or ends_on_diagonal else 1
+        return [(i + shift, starts[i], 0) for i in range(count)], list(range(count + shift))
+    if count > 1 and lengths == falling:
+        shift = 0 if named or all(_is_diagonal(outline.first) for outline in outlines) else 1
+        return [(i, starts[i], i + shift) for i in range(count)], list(range(count + shift))
+    if named and count > 1 and lengths == [length - 1 for length in falling]:
+        return [(i, starts[i], i + 1) for i in range(count)], list(range(count))
+    # A lone word over a triangle that has its diagonal is a title, not the first name.
+    if width == count or (named and lengths == list(range(count)) and not ends_on_diagonal):
+        return [(i, left, 0) for i in range(count)], list(range(count))
+    odd = next((outline for outline in outlines if outline.end - left > count), outlines[0])
+    raise table.error(
+        f"found {count} rows of up to {width} values; expected a square or triangular matrix", odd.line
+    )

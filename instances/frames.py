@@ -1,0 +1,95 @@
+"""Names and values from pandas objects, without importing pandas. Anything else passes through."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from permopt.core.errors import InputError
+
+
+def is_frame(given: Any) -> bool:
+    """Whether this is a data frame or a series."""
+    return hasattr(given, "index") and hasattr(given, "to_numpy")
+
+
+def _is_counted(index: Any) -> bool:
+    """pandas numbers what has no names from 0."""
+    return type(index).__name__ == "RangeIndex" and index.start == 0 and index.step == 1
+
+
+def _names(index: Any) -> list[str] | None:
+    return None if _is_counted(index) else [str(label) for label in index]
+
+
+def labels_of(*given: Any, labels: Iterable[Any] | None = None) -> list[str] | None:
+    """`labels` if there are any, else the index of the first frame or series that has names, else None."""
+    if labels is not None:
+        return [str(label) for label in labels]
+    return next(filter(None, (_names(each.index) for each in given if is_frame(each))), None)
+
+
+def column_labels(given: Any) -> list[str] | None:
+    return _names(given.columns) if is_frame(given) and hasattr(given, "columns") else None
+
+
+def values_of(given: Any, labels: Sequence[str] | None = None, what: str = "the values") -> Any:
+    """The array of a frame or series. Rows that are named are put in the order of `labels`."""
+    if not is_frame(given):
+        return given
+    values, own = _array(given), _names(given.index)
+    return values if own is None or labels is None else values[match_names(own, labels, what)]
+
+
+def square_of(
+    given: Any, what: str, labels: Iterable[Any] | None = None
+) -> tuple[Any, list[str] | None]:
+    """A matrix and its labels. A frame's columns are matched to its rows by name.
+
+    `labels` that are the frame's own names in another order reorder it; other `labels` rename it.
+    """
+    wanted = labels_of(labels=labels)
+    if not is_frame(given):
+        return given, wanted
+    values, rows, columns = _array(given), _names(given.index), column_labels(given)
+    if values.ndim != 2 or values.shape[0] != values.shape[1]:
+        return values, wanted  # `as_square` says what is wrong
+    if rows and columns:
+        values = values[:, match_names(columns, rows, f"the columns of {what}")]
+    own = rows or columns
+    if own and wanted and sorted(own) == sorted(wanted):
+        order = match_names(own, wanted, what)
+        values = values[order][:, order]
+    return values, own if wanted is None else wanted
+
+
+def match_names(found: Sequence[str], wanted: Sequence[str], what: str) -> list[int]:
+    """Where in `found` each wanted name stands. The two must hold the same names."""
+    places: dict[str, int] = {}
+    for place, name in enumerate(found):
+        if places.setdefault(name, place) != place:
+            raise InputError(f"{what}: found the name {name!r:.40} twice")
+    lacking = next((name for name in wanted if name not in places), None)
+    known = set(wanted)
+    extra = next((name for name in found if name not in known), None)
+    if lacking is not None:
+        raise InputError(f"{what}: found {'nothing' if extra is None else repr(extra)} where {lacking!r} is expected")
+    if extra is not None:
+        raise InputError(f"{what}: found {extra!r:.40}, which is named nowhere else")
+    return [places[name] for name in wanted]
+
+
+def frame_rows(given: Any) -> list[list[Any]]:
+    """A frame as a sheet would hold it: the header, then the rows, with a named index in front."""
+    frame = given if hasattr(given, "columns") else given.to_frame()
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    header = [str(name) for name in frame.columns]
+    if _is_counted(frame.index):
+        return [header, *rows]
+    named = ([str(label), *row] for label, row in zip(frame.index, rows, strict=True))
+    return [[str(frame.index.name or "name"), *header], *named]
+
+
+def _array(given: Any) -> Any:
+    values = given.to_numpy()
+    return given.to_numpy(na_value=float("nan")) if values.dtype.kind == "O" else values

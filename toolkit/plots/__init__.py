@@ -1,0 +1,1 @@
+"""Pictures of solutions and of a search's progress."""
