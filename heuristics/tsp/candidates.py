@@ -1,0 +1,132 @@
+"""Neighbour lists: the few arcs at each city that a local search may bring into the tour."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from permopt.core.clock import load
+from permopt.core.compile import kernel
+from permopt.core.search import Search
+from permopt.core.types import INFINITY, Array, Ints
+from permopt.heuristics.tsp.arcs import ComputedArcs, StoredArcs, arc, arcs_of, fixed_arcs
+from permopt.instances.tsp import Tsp
+
+LEAVING, ENTERING = 0, 1
+NEAREST, _WIDTH = 5, 8
+_POOL, _THINNING = 16, 16
+
+
+class Lists(NamedTuple):
+    """Indexed by LEAVING or ENTERING, city and rank. Costs rise, and every row ends in INFINITY."""
+
+    cities: Array
+    costs: Ints
+
+
+class Terrain(NamedTuple):
+    """What the local searches need of an instance."""
+
+    arcs: StoredArcs | ComputedArcs
+    lists: Lists
+    symmetric: bool
+
+
+_terrains: WeakKeyDictionary[Tsp, Terrain] = WeakKeyDictionary()
+
+
+def terrain_of(tsp: Tsp, search: Search, candidates: Ints | None = None) -> Terrain:
+    """The instance's own lists, made once, or those of `candidates`: each city's heads, padded with -1."""
+    if tsp not in _terrains:
+        arcs = arcs_of(tsp, search)
+        _terrains[tsp] = Terrain(arcs, choose_lists(tsp, search, arcs, NEAREST, _WIDTH), tsp.symmetric)
+    terrain = _terrains[tsp]
+    if candidates is None:
+        return terrain
+    pools = [np.ascontiguousarray(candidates, dtype=np.int64)]
+    if not tsp.symmetric:
+        tails, ranks = np.nonzero(candidates >= 0)
+        pools.append(_as_rows(tsp.size, candidates[tails, ranks], tails))
+    width = max(pool.shape[1] for pool in pools)
+    return terrain._replace(lists=_lists_from(search, terrain.arcs, tsp.size, pools, width, width))
+
+
+def choose_lists(tsp: Tsp, search: Search, arcs: Any, nearest: int, width: int) -> Lists:
+    """The `nearest` cities, and up to `width` in all with those that lead off in other directions."""
+    if isinstance(arcs, StoredArcs):
+        pools = [np.arange(tsp.size)[None]] * (1 if tsp.symmetric else 2)
+    elif tsp.arcs is not None:
+        tails, heads, _ = tsp.arcs
+        pools = [_as_rows(tsp.size, *ends) for ends in [(tails, heads), (heads, tails)][: 2 - tsp.symmetric]]
+    else:
+        pools = [np.hstack([_nearby_points(tsp, arcs.points), _as_rows(tsp.size, *fixed_arcs(tsp))])]
+    return _lists_from(search, arcs, tsp.size, pools, nearest, width)
+
+
+def _lists_from(search: Search, arcs: Any, size: int, pools: list[Ints], nearest: int, width: int) -> Lists:
+    lists = Lists(np.zeros((2, size, width + 1), dtype=np.uint32), np.full((2, size, width + 1), INFINITY))
+    for side, pool in enumerate(pools):
+        _choose(arcs, pool, side, nearest, lists, *np.empty((2, pool.shape[1]), dtype=np.int64))
+    if len(pools) == 1:
+        lists.cities[ENTERING], lists.costs[ENTERING] = lists.cities[LEAVING], lists.costs[LEAVING]
+    return lists
+
+
+def _as_rows(size: int, cities: Ints, others: Ints, most: int = 64) -> Ints:
+    """Row c lists up to `most` of the others that are paired with c, padded with -1."""
+    ranked = np.argsort(cities, kind="stable")
+    cities, others = cities[ranked], others[ranked]
+    ranks = np.arange(len(cities)) - np.searchsorted(cities, cities)
+    kept = ranks < most
+    rows = np.full((size, ranks[kept].max(initial=0) + 1), -1)
+    rows[cities[kept], ranks[kept]] = others[kept]
+    return rows
+
+
+def _nearby_points(tsp: Tsp, points: Array) -> Ints:
+    """The nearest points, then the nearest of ever thinner samples, which reach other clusters."""
+    assert tsp.rule is not None
+    sample, pools = np.random.default_rng(0).permutation(tsp.size), []
+    while len(sample) >= _POOL and len(pools) < 3:
+        tree = load("scipy.spatial:KDTree")(points[sample])
+        pools.append(sample[tree.query(points, k=_POOL // 2 if pools else _POOL, p=tsp.rule.norm)[1]])
+        sample = sample[::_THINNING]
+    return np.hstack(pools)
+
+
+@kernel
+def _choose(arcs: Any, pool: Ints, side: int, nearest: int, lists: Lists, others: Ints, costs: Ints) -> None:
+    """Take each city's pool (or the one row for all) from near to far. Past the `nearest`, skip those
+    that are nearer to a city already taken, so that a list does not stay within one cluster."""
+    taken = lists.cities[side]
+    for city in range(len(taken)):
+        count = 0
+        for other in pool[city % len(pool)]:
+            if other >= 0 and other != city:
+                others[count] = other
+                costs[count] = arc(arcs, other, city) if side else arc(arcs, city, other)
+                count += 1
+        shading = 0
+        for rank in range(taken.shape[1] - 1):
+            while rank >= nearest and shading < rank:
+                kept, shade = 0, np.int64(taken[city, shading])
+                for index in range(count):
+                    other, cost = others[index], costs[index]
+                    others[kept], costs[kept] = other, cost
+                    kept += (arc(arcs, other, shade) if side else arc(arcs, shade, other)) >= cost
+                count, shading = kept, shading + 1
+            if count == 0:
+                break
+            best, least = 0, INFINITY
+            for index in range(count):
+                if costs[index] < least:
+                    best, least = index, costs[index]
+            chosen, kept = others[best], 0
+            taken[city, rank], lists.costs[side, city, rank] = chosen, least
+            for index in range(count):
+                other = others[index]
+                others[kept], costs[kept] = other, costs[index]
+                kept += other != chosen
+            count = kept

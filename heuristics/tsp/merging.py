@@ -1,0 +1,65 @@
+"""Merges two tours, by taking the better one's edges in each region where they differ."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from permopt.core.compile import inline, kernel
+from permopt.core.types import Flags, Ints
+from permopt.heuristics.tsp.arcs import arc, tour_length
+
+
+def merge(arcs: Any, symmetric: bool, first: Ints, second: Ints) -> Ints:
+    """A tour no longer than either. A region is a connected part of the edges that only one of them has."""
+    size, merged = len(first), []
+    for base, donor in ((first, second), (second, first)):
+        order, taken = np.empty(size, dtype=np.int64), np.zeros(size, dtype=bool)
+        sides, (region, gain) = np.empty((2, size, 2), dtype=np.int64), np.zeros((2, size), dtype=np.int64)
+        _transcribe(arcs, symmetric, base, donor, sides, region, gain, taken, order)
+        merged.append(order)
+    return min(merged, key=lambda order: tour_length(arcs, order))
+
+
+@inline
+def _root(region: Ints, city: int) -> int:
+    while region[city] != city:
+        region[city] = region[region[city]]
+        city = region[city]
+    return city
+
+
+@kernel
+def _transcribe(
+    arcs: Any, symmetric: bool, base: Ints, donor: Ints, sides: Ints, region: Ints, gain: Ints, taken: Flags, order: Ints
+) -> None:
+    """Write to `order` the base, with the donor's edges in each region where they gain and leave one tour."""
+    size = len(base)
+    for place in range(size):
+        sides[0, base[place - 1], 0], sides[0, base[place], 1] = base[place], base[place - 1]
+        sides[1, donor[place - 1], 0], sides[1, donor[place], 1] = donor[place], donor[place - 1]
+        region[place], order[place] = place, base[place]
+    for city in range(size):
+        for tour in range(2):
+            head = sides[tour, city, 0]
+            if head != sides[1 - tour, city, 0] and not (symmetric and head == sides[1 - tour, city, 1]):
+                left, right = _root(region, city), _root(region, head)
+                if left != right:
+                    region[right] = left
+                    gain[left] += gain[right]
+                gain[left] += (1 - 2 * tour) * arc(arcs, city, head)
+    for city in range(size):
+        region[city] = _root(region, city)
+    for trial in range(size + 1):  # the last walk writes the tour
+        if trial < size:
+            if region[trial] != trial or gain[trial] <= 0:
+                continue
+            taken[trial] = True
+        city, previous, count = 0, -1, 0
+        while count == 0 or city != 0:
+            order[count], tour = city, int(taken[region[city]])
+            ahead = sides[tour, city, int(symmetric and sides[tour, city, 0] == previous)]
+            city, previous, count = ahead, city, count + 1
+        if count < size:
+            taken[trial] = False
