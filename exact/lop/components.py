@@ -1,0 +1,117 @@
+"""Splits an ordering into the strong components of its preferences, which are solved one by one.
+
+Putting the components in topological order loses no preference between them, and leaves the order
+inside each free. So an optimum of the whole is an optimum of each.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import numpy as np
+
+from permopt.core.search import Engine, Search
+from permopt.core.types import Ints
+from permopt.instances.lop import Arcs, Lop, strong_components
+
+_QUICK_SIZE = 12  # smaller components are reported together, since a report checks the whole order
+
+
+class Component(Lop):
+    """The preferences within one component. It owns a share of the slack that rounded data allow."""
+
+    allowance = 0
+
+    def slack(self, cost: int) -> int:
+        return self.allowance
+
+
+def component_blocks(instance: Lop, order: Ints) -> list[Ints]:
+    """The items of each component, in topological order, and within each as `order` has them."""
+    component = strong_components(instance.preferences)
+    grouped = order[np.argsort(component[order], kind="stable")]
+    return np.split(grouped, np.cumsum(np.bincount(component))[:-1])
+
+
+def by_scores(instance: Lop) -> Ints:
+    """The items by falling net preference."""
+    size, tails, heads, weights = instance.preferences
+    return np.argsort(np.bincount(heads, weights, size) - np.bincount(tails, weights, size), kind="stable")
+
+
+def by_components(engine: Engine) -> Engine:
+    """The engine, run on each component that has a cycle, smallest first and from the incumbent."""
+
+    @wraps(engine)
+    def solve(instance: Lop, search: Search, **options: Any) -> None:
+        _Split(instance, search).solve(lambda part, run: engine(part, run, **options))
+
+    return solve
+
+
+class _Split:
+    def __init__(self, instance: Lop, search: Search) -> None:
+        self.instance, self.search = instance, search
+        blocks = component_blocks(instance, by_scores(instance) if search.best is None else search.best)
+        self.order = np.concatenate(blocks)
+        self.starts = np.cumsum([0] + [len(block) for block in blocks])
+        self.bound = instance.ideal_cost  # with what the components so far must lose
+        _, tails, heads, weights = instance.preferences
+        rank = np.argsort(self.order)
+        block = np.searchsorted(self.starts, rank, side="right") - 1
+        inside = np.flatnonzero(block[tails] == block[heads])
+        inside = inside[np.argsort(rank[tails[inside]], kind="stable")]
+        self.arcs = rank[tails[inside]], rank[heads[inside]], weights[inside]
+        self.first_arcs = np.searchsorted(block[tails[inside]], np.arange(len(blocks) + 1))
+
+    def solve(self, engine: Callable[[Lop, Search], None]) -> None:
+        search, sizes = self.search, np.diff(self.starts)
+        cyclic = [block for block in np.argsort(sizes, kind="stable").tolist() if sizes[block] > 1]
+        search.stats["components"] = len(sizes)
+        search.offer(self.order)
+        search.prove(self.bound)
+        least_size = max(self.bound, -search.cost, 0)  # of the optimum, which lies between the two
+        root_bound = self.bound
+        try:
+            for block in cyclic:
+                search.check()
+                part = self._component(block)
+                part.allowance = self.instance.slack(least_size) // len(cyclic)
+                root_bound += self._solve_one(engine, part, int(self.starts[block]))
+        finally:
+            search.offer(self.order)
+            search.prove(min(self.bound, search.cost))
+            search.root_bound = root_bound
+
+    def _component(self, block: int) -> Component:
+        start, end = self.starts[block : block + 2].tolist()
+        tails, heads, weights = (field[slice(*self.first_arcs[block : block + 2])] for field in self.arcs)
+        arcs = Arcs(end - start, tails - start, heads - start, weights)
+        part = Component(arcs)
+        part.preferences = arcs
+        return part
+
+    def _solve_one(self, engine: Callable[[Lop, Search], None], part: Component, start: int) -> int:
+        """Returns what the component must lose by its root bound."""
+        search, span = self.search, slice(start, start + part.size)
+        items, offset = self.order[span].copy(), self.bound - part.ideal_cost
+        live = part.size > _QUICK_SIZE
+
+        def lift(found: Ints) -> Ints | None:
+            self.order[span] = items[found]
+            return self.order if live else None
+
+        def lift_bound(bound: int) -> int:
+            self.bound = offset + bound
+            return min(self.bound, search.cost)
+
+        with search.subproblem(part, lift=lift, lift_bound=lift_bound) as run:
+            run.stats, run.improver = search.stats, search.improver
+            run.offer(np.arange(part.size))
+            run.prove(part.ideal_cost)
+            engine(part, run)
+        if run.stopped_by == "memory":
+            search.stop("memory")
+        return 0 if run.root_bound is None else max(0, min(run.root_bound, run.cost) - part.ideal_cost)

@@ -1,0 +1,70 @@
+"""Turns ballots into the number of voters who put each alternative above each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import Array
+from permopt.instances.numbers import as_numbers, check_size, choose_scale, require
+
+UNRANKED = ("ignored", "last")
+
+Ballot = Sequence[Sequence[int]]  # the positions of the alternatives in each place, best first
+
+
+class Tally(NamedTuple):
+    """`wins[i][j]` voters put i strictly above j."""
+
+    wins: Array
+
+
+def tally(size: int, ballots: Sequence[Ballot], counts: Any, unranked: str) -> Tally:
+    """A tie counts for neither side. No ballot may name an alternative twice."""
+    if unranked not in UNRANKED:
+        raise InputError(f"unranked is {unranked!r}; expected one of {', '.join(UNRANKED)}")
+    check_size(size, "alternatives")
+    voters = np.ones(len(ballots), dtype=np.int64) if counts is None else as_numbers(counts, "counts", 1)
+    if len(voters) != len(ballots):
+        raise InputError(f"found {len(voters)} counts; expected {len(ballots)}, one a ballot")
+    require(voters >= 0, voters, "counts", "a number of voters, zero or more")
+    scale = choose_scale(voters, what="counts", terms=len(ballots))
+    wins = np.zeros((size, size), dtype=np.int64)
+    above_the_rest = np.zeros(size, dtype=np.int64)
+    for ballot, count in zip(ballots, scale.apply(voters), strict=True):
+        ranked = np.array([item for tie in ballot for item in tie], dtype=np.int64)
+        place = np.array([place for place, tie in enumerate(ballot) for _ in tie])
+        above = place[:, None] < place
+        if unranked == "last":  # above everything, less those that it does not beat
+            above_the_rest[ranked] += count
+        wins[ranked[:, None], ranked] += count * above - (count if unranked == "last" else 0)
+    wins += above_the_rest[:, None]
+    return Tally(scale.restore(wins))
+
+
+def tally_rankings(
+    rankings: Iterable[Iterable[Any]], counts: Any, unranked: str, labels: Iterable[Any] | None
+) -> tuple[Tally, list[str]]:
+    """The tally of ballots that hold names, and those names."""
+    try:
+        named = [[_as_tie(entry) for entry in ranking] for ranking in rankings]
+    except TypeError:
+        raise InputError("expected a list of rankings, each a list of names") from None
+    met = dict.fromkeys(name for ballot in named for tie in ballot for name in tie)
+    names = list(met) if labels is None else [str(label) for label in labels]
+    position = {name: index for index, name in enumerate(names)}
+    for number, ballot in enumerate(named, 1):
+        seen = set()
+        for name in (name for tie in ballot for name in tie):
+            if name in seen or name not in position:
+                raise InputError(f"ballot {number}: {name!r} is {'repeated' if name in seen else 'unknown'}")
+            seen.add(name)
+    ballots = [[[position[name] for name in tie] for tie in ballot] for ballot in named]
+    return tally(len(names), ballots, counts, unranked), names
+
+
+def _as_tie(entry: Any) -> list[str]:
+    return sorted(map(str, entry)) if isinstance(entry, list | tuple | set | frozenset) else [str(entry)]

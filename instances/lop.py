@@ -1,0 +1,200 @@
+"""The linear ordering problem, which covers feedback arc sets and Kemeny rankings.
+
+Input: for each two items, what it is worth to have the one before the other.
+Solution: an order of the items.
+Objective: the greatest total worth, which is the sum above the diagonal of the reordered matrix.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from permopt.core.clock import load
+from permopt.core.errors import InputError, TooLarge
+from permopt.core.types import Array, Ints
+from permopt.instances.ballots import Tally, tally_rankings
+from permopt.instances.base import Instance
+from permopt.instances.frames import square_of
+from permopt.instances.numbers import (
+    MAX_DENSE_ITEMS,
+    MAX_SPARSE_ITEMS,
+    as_numbers,
+    as_square,
+    check_size,
+    choose_scale,
+    require,
+)
+
+
+class Arcs(NamedTuple):
+    """A digraph on the nodes 0 to size - 1."""
+
+    size: int
+    tails: Ints
+    heads: Ints
+    weights: Array
+
+
+class Lop(Instance):
+    """`weights[i][j]` is the worth of having item i before item j. The diagonal plays no part."""
+
+    problem = "lop"
+    sense = "max"
+
+    def __init__(self, weights: Any, *, labels: Iterable[Any] | None = None, name: str | None = None) -> None:
+        self.arcs: Arcs | None = None  # a digraph as it was given, in cost units
+        self.of_ballots = isinstance(weights, Tally)
+        if isinstance(weights, Arcs):
+            check_size(weights.size, "nodes", MAX_SPARSE_ITEMS)
+            super().__init__(weights.size, labels, name)
+            values = as_numbers(weights.weights, "arc weights", 1).copy()
+        else:
+            weights, labels = square_of(weights.wins if self.of_ballots else weights, "weights", labels)
+            values = as_square(weights, "weights").copy()
+            super().__init__(len(values), labels, name)
+            np.fill_diagonal(values, 0)
+            require(np.isfinite(values), values, "weights", "a finite number", self.labels)
+        self._terms = int(np.count_nonzero(values))
+        self.scale = choose_scale(values, what="weights", terms=self._terms)
+        self._unrounded = None if self.scale.exact else values
+        if isinstance(weights, Arcs):
+            tails, heads = self.as_positions(weights.tails), self.as_positions(weights.heads)
+            self.arcs = Arcs(self.size, tails, heads, self.scale.apply(values))
+        else:
+            self.weights = self.scale.apply(values)
+
+    @classmethod
+    def from_graph(cls, graph: Any, weight: str = "weight", *, name: str | None = None) -> Self:
+        """The feedback arc set problem of a networkx digraph. A missing weight is 1."""
+        if not (hasattr(graph, "is_directed") and graph.is_directed()):
+            raise InputError(f"expected a networkx digraph, found {type(graph).__name__}")
+        check_size(len(graph), "nodes", MAX_SPARSE_ITEMS)
+        place = {node: position for position, node in enumerate(graph)}
+        arcs = list(graph.edges(data=weight, default=1))
+        for tail, head, value in arcs:
+            if value != value:
+                raise InputError(f"the arc from {tail} to {head}: found NaN; expected a number")
+        numbered = [(place[tail], place[head], value) for tail, head, value in arcs]
+        return cls(_as_arcs(len(graph), numbered), labels=list(graph), name=name or graph.name or None)
+
+    @classmethod
+    def from_rankings(
+        cls,
+        rankings: Iterable[Iterable[Any]],
+        counts: Any = None,
+        *,
+        unranked: str = "ignored",
+        labels: Iterable[Any] | None = None,
+        name: str | None = None,
+    ) -> Self:
+        """Kemeny's ranking. A ballot lists names, best first, with a list or set for each tie.
+
+        `counts` gives the voters behind each ballot. The names that a ballot leaves out are `ignored`
+        or tied `last`. `labels` lists all names; by default, those on the ballots as they first appear.
+        """
+        tally, names = tally_rankings(rankings, counts, unranked, labels)
+        return cls(tally, labels=names, name=name)
+
+    @cached_property
+    def weights(self) -> Ints:
+        """The matrix in cost units, with a zero diagonal. Shared: never write to it."""
+        assert self.arcs is not None
+        if self.size > MAX_DENSE_ITEMS:
+            raise TooLarge(f"a matrix of {self.size:,} items is past the limit of {MAX_DENSE_ITEMS:,}")
+        weights = np.zeros((self.size, self.size), dtype=np.int64)
+        np.add.at(weights, (self.arcs.tails, self.arcs.heads), self.arcs.weights)
+        np.fill_diagonal(weights, 0)
+        return weights
+
+    @cached_property
+    def margins(self) -> Ints:
+        """How much more it is worth to have i before j than after it."""
+        return self.weights - self.weights.T
+
+    @cached_property
+    def preferences(self) -> Arcs:
+        """The positive margins as arcs, sorted by tail. An order loses those that point backwards."""
+        if self.arcs is None:
+            tails, heads = np.nonzero(self.margins > 0)
+            return Arcs(self.size, tails, heads, self.margins[tails, heads])
+        _, tails, heads, weights = self.arcs
+        both_ways = np.concatenate([tails * self.size + heads, heads * self.size + tails])
+        pairs, pair = np.unique(both_ways, return_inverse=True)
+        margins = np.zeros(len(pairs), dtype=np.int64)
+        np.add.at(margins, pair, np.concatenate([weights, -weights]))
+        tails, heads = np.divmod(pairs[margins > 0], self.size)
+        return Arcs(self.size, tails, heads, margins[margins > 0])
+
+    @cached_property
+    def ideal_cost(self) -> int:
+        """The cost if every pair could have its better direction."""
+        if self.arcs is None:
+            total = self.weights.sum()
+        else:
+            total = self.arcs.weights[self.arcs.tails != self.arcs.heads].sum()
+        margins = np.maximum(self.margins, 0) if self.arcs is None else self.preferences.weights
+        return -((int(total) + int(margins.sum())) // 2)
+
+    def check(self, solution: Any) -> Ints:
+        return self.as_permutation(solution)
+
+    def cost(self, solution: Ints) -> int:
+        rank = np.argsort(solution)
+        if self.arcs is None:
+            return -int(np.vdot(self.weights, rank[:, None] < rank))
+        return -int(self.arcs.weights[rank[self.arcs.tails] < rank[self.arcs.heads]].sum())
+
+    def rounding_error(self, solution: Ints) -> float:
+        return super().rounding_error(solution) * self._terms / self.size
+
+    def simple_bound(self) -> int:
+        return self.ideal_cost
+
+    def details(self, solution: Ints) -> dict[str, Any]:
+        if self.of_ballots:
+            return {"kemeny_distance": self.scale.value(int(self.weights.sum()) + self.cost(solution))}
+        if self.arcs is None:
+            return {}
+        _, tails, heads, weights = self.arcs
+        rank = np.argsort(solution)
+        removed = rank[tails] >= rank[heads]
+        if (removed & (weights == 0)).any():  # the objective is blind to these, so spare those on no cycle
+            component = strong_components(self.arcs)
+            removed &= (weights != 0) | (component[tails] == component[heads])
+        ends = zip(tails[removed].tolist(), heads[removed].tolist(), strict=True)
+        return {
+            "removed_arcs": [[self.labels[tail], self.labels[head]] for tail, head in ends],
+            "removed_weight": self.scale.value(int(weights[removed].sum())),
+        }
+
+    def to_data(self) -> dict[str, Any]:
+        values = self._unrounded
+        if values is None:
+            values = self.scale.restore(self.weights if self.arcs is None else self.arcs.weights)
+        if self.arcs is None:
+            return {"wins" if self.of_ballots else "weights": values.tolist()}
+        arcs = zip(self.arcs.tails.tolist(), self.arcs.heads.tolist(), values.tolist(), strict=True)
+        return {"size": self.size, "arcs": [list(arc) for arc in arcs]}
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
+        if "arcs" in data:
+            return cls(_as_arcs(data["size"], data["arcs"]), labels=labels, name=name)
+        return cls(Tally(data["wins"]) if "wins" in data else data["weights"], labels=labels, name=name)
+
+
+def _as_arcs(size: int, arcs: list[Any]) -> Arcs:
+    tails, heads, weights = (np.array([arc[field] for arc in arcs]) for field in range(3))
+    return Arcs(size, tails, heads, weights)
+
+
+def strong_components(arcs: Arcs) -> Ints:
+    """The component of each node, numbered so that no arc leads to a lower number."""
+    shape = (arcs.size, arcs.size)
+    graph = load("scipy.sparse:csr_array")((np.ones(len(arcs.tails)), (arcs.tails, arcs.heads)), shape)
+    count, component = load("scipy.sparse.csgraph:connected_components")(graph, connection="strong")
+    return count - 1 - component.astype(np.int64)  # a depth-first search finishes the sinks first
