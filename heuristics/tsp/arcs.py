@@ -15,7 +15,7 @@ import numpy as np
 from permopt.core.compile import kernel, step, subroutine
 from permopt.core.errors import InputError
 from permopt.core.search import Search
-from permopt.core.types import INFINITY, Ints, Reals
+from permopt.core.types import INFINITY, MAX_TOTAL, Ints, Reals
 from permopt.instances.distances import EARTH_RADIUS, TSPLIB_RADIUS
 from permopt.instances.tsp import Tsp
 
@@ -32,9 +32,10 @@ def arc(arcs: Any, tail: int, head: int) -> int:
 
 class StoredArcs(NamedTuple):
     matrix: Ints
+    penalty: int
 
     def arc(self, tail: int, head: int) -> int:
-        return self.matrix[tail, head]
+        return self.matrix[np.uint64(tail), np.uint64(head)]
 
 
 class ComputedArcs(NamedTuple):
@@ -55,6 +56,18 @@ class ComputedArcs(NamedTuple):
             return _compute(self, tail, head)
         x, y = self.points[tail, 0] - self.points[head, 0], self.points[tail, 1] - self.points[head, 1]
         return int(self.factor * math.sqrt(x * x + y * y) + 0.5)
+
+
+class TiltedArcs(NamedTuple):
+    """Other arcs, magnified and with potentials at both ends. Tours keep their order of length."""
+
+    plain: StoredArcs | ComputedArcs
+    factor: int
+    leaving: Ints
+    entering: Ints
+
+    def arc(self, tail: int, head: int) -> int:
+        return self.factor * arc(self.plain, tail, head) + self.leaving[np.uint64(tail)] + self.entering[np.uint64(head)]
 
 
 @subroutine
@@ -95,7 +108,7 @@ def stored_arcs(tsp: Tsp, search: Search) -> StoredArcs:
     matrix[~allowed] = penalty
     tails, heads = fixed_arcs(tsp)
     matrix[tails, heads] = -penalty
-    return StoredArcs(matrix)
+    return StoredArcs(matrix, penalty)
 
 
 def computed_arcs(tsp: Tsp) -> ComputedArcs:
@@ -117,7 +130,7 @@ def computed_arcs(tsp: Tsp) -> ComputedArcs:
 
 def _penalty(tsp: Tsp, dearest: int) -> int:
     """More than any tour, as far as a tour of such penalties fits 64 bits."""
-    return min(dearest * tsp.size + 1, INFINITY // tsp.size)
+    return min(dearest * tsp.size + 1, MAX_TOTAL // tsp.size)
 
 
 def fixed_arcs(tsp: Tsp) -> tuple[Ints, Ints]:
@@ -125,12 +138,25 @@ def fixed_arcs(tsp: Tsp) -> tuple[Ints, Ints]:
     return edges[:, 0], edges[:, 1]
 
 
+def prices(arcs: Any, tails: Ints, heads: Ints) -> Ints:
+    """`arc` for arrays of cities, which broadcast."""
+    if isinstance(arcs, StoredArcs):
+        return arcs.matrix[tails, heads]
+    if isinstance(arcs, TiltedArcs):
+        return arcs.factor * prices(arcs.plain, tails, heads) + arcs.leaving[tails] + arcs.entering[heads]
+    ends = np.array(np.broadcast_arrays(tails, heads), dtype=np.int64, order="C")
+    _price(arcs, *ends.reshape(2, -1))
+    return ends[0]
+
+
 @kernel
+def _price(arcs: ComputedArcs, tails: Ints, heads: Ints) -> None:
+    for index in range(len(tails)):
+        tails[index] = arc(arcs, tails[index], heads[index])
+
+
 def tour_length(arcs: Any, order: Ints) -> int:
-    length = arc(arcs, order[-1], order[0])
-    for place in range(1, len(order)):
-        length += arc(arcs, order[place - 1], order[place])
-    return length
+    return int(prices(arcs, order, np.concatenate([order[1:], order[:1]])).sum())
 
 
 def offer_tour(tsp: Tsp, search: Search, order: Ints) -> None:

@@ -11,11 +11,11 @@ from permopt.core.clock import load
 from permopt.core.compile import kernel
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Array, Ints
-from permopt.heuristics.tsp.arcs import ComputedArcs, StoredArcs, arc, arcs_of, fixed_arcs
+from permopt.heuristics.tsp.arcs import ComputedArcs, arc, arcs_of, fixed_arcs
 from permopt.instances.tsp import Tsp
 
 LEAVING, ENTERING = 0, 1
-NEAREST, _WIDTH = 5, 8
+NEAREST, _WIDTH = 8, 13
 _POOL, _THINNING = 16, 16
 
 
@@ -29,7 +29,7 @@ class Lists(NamedTuple):
 class Terrain(NamedTuple):
     """What the local searches need of an instance."""
 
-    arcs: StoredArcs | ComputedArcs
+    arcs: Any
     lists: Lists
     symmetric: bool
 
@@ -37,36 +37,24 @@ class Terrain(NamedTuple):
 _terrains: WeakKeyDictionary[Tsp, Terrain] = WeakKeyDictionary()
 
 
-def terrain_of(tsp: Tsp, search: Search, candidates: Ints | None = None) -> Terrain:
-    """The instance's own lists, made once, or those of `candidates`: each city's heads, padded with -1."""
+def terrain_of(tsp: Tsp, search: Search) -> Terrain:
+    """The arcs and lists of an instance, made once."""
     if tsp not in _terrains:
         arcs = arcs_of(tsp, search)
-        _terrains[tsp] = Terrain(arcs, choose_lists(tsp, search, arcs, NEAREST, _WIDTH), tsp.symmetric)
-    terrain = _terrains[tsp]
-    if candidates is None:
-        return terrain
-    pools = [np.ascontiguousarray(candidates, dtype=np.int64)]
-    if not tsp.symmetric:
-        tails, ranks = np.nonzero(candidates >= 0)
-        pools.append(_as_rows(tsp.size, candidates[tails, ranks], tails))
-    width = max(pool.shape[1] for pool in pools)
-    return terrain._replace(lists=_lists_from(search, terrain.arcs, tsp.size, pools, width, width))
+        _terrains[tsp] = Terrain(arcs, choose_lists(tsp, arcs, NEAREST, _WIDTH), tsp.symmetric)
+    return _terrains[tsp]
 
 
-def choose_lists(tsp: Tsp, search: Search, arcs: Any, nearest: int, width: int) -> Lists:
+def choose_lists(tsp: Tsp, arcs: Any, nearest: int, width: int) -> Lists:
     """The `nearest` cities, and up to `width` in all with those that lead off in other directions."""
-    if isinstance(arcs, StoredArcs):
+    if not isinstance(arcs, ComputedArcs):
         pools = [np.arange(tsp.size)[None]] * (1 if tsp.symmetric else 2)
     elif tsp.arcs is not None:
         tails, heads, _ = tsp.arcs
-        pools = [_as_rows(tsp.size, *ends) for ends in [(tails, heads), (heads, tails)][: 2 - tsp.symmetric]]
+        pools = [as_rows(tsp.size, *ends) for ends in [(tails, heads), (heads, tails)][: 2 - tsp.symmetric]]
     else:
-        pools = [np.hstack([_nearby_points(tsp, arcs.points), _as_rows(tsp.size, *fixed_arcs(tsp))])]
-    return _lists_from(search, arcs, tsp.size, pools, nearest, width)
-
-
-def _lists_from(search: Search, arcs: Any, size: int, pools: list[Ints], nearest: int, width: int) -> Lists:
-    lists = Lists(np.zeros((2, size, width + 1), dtype=np.uint32), np.full((2, size, width + 1), INFINITY))
+        pools = [np.hstack([_nearby_points(tsp, arcs.points), as_rows(tsp.size, *fixed_arcs(tsp))])]
+    lists = _empty_lists(tsp.size, width)
     for side, pool in enumerate(pools):
         _choose(arcs, pool, side, nearest, lists, *np.empty((2, pool.shape[1]), dtype=np.int64))
     if len(pools) == 1:
@@ -74,7 +62,22 @@ def _lists_from(search: Search, arcs: Any, size: int, pools: list[Ints], nearest
     return lists
 
 
-def _as_rows(size: int, cities: Ints, others: Ints, most: int = 64) -> Ints:
+def sorted_lists(rows: list[Ints], costs: list[Ints]) -> Lists:
+    """From rows of cities padded with -1, and their costs: those leaving, then those entering."""
+    lists = _empty_lists(len(rows[0]), max(side.shape[1] for side in rows))
+    for side in (LEAVING, ENTERING):
+        cities, prices = rows[-side], np.where(rows[-side] < 0, INFINITY, costs[-side])
+        ranked = np.arange(len(cities))[:, None], prices.argsort(axis=1, kind="stable")
+        lists.cities[side, :, : cities.shape[1]] = cities[ranked].clip(0)
+        lists.costs[side, :, : cities.shape[1]] = prices[ranked]
+    return lists
+
+
+def _empty_lists(size: int, width: int) -> Lists:
+    return Lists(np.zeros((2, size, width + 1), dtype=np.uint32), np.full((2, size, width + 1), INFINITY))
+
+
+def as_rows(size: int, cities: Ints, others: Ints, most: int = 64) -> Ints:
     """Row c lists up to `most` of the others that are paired with c, padded with -1."""
     ranked = np.argsort(cities, kind="stable")
     cities, others = cities[ranked], others[ranked]
@@ -130,3 +133,9 @@ def _choose(arcs: Any, pool: Ints, side: int, nearest: int, lists: Lists, others
                 others[kept], costs[kept] = other, costs[index]
                 kept += other != chosen
             count = kept
+
+
+def spacing(lists: Lists) -> float:
+    """What a city typically loses by going to a farther neighbour: the instance's own small unit."""
+    costs = lists.costs[LEAVING, :, :5]
+    return float(np.median(np.where(costs < INFINITY, costs, costs[:, :1]).max(axis=1) - costs[:, 0]))

@@ -29,7 +29,8 @@ from permopt.heuristics.tsp.array_tour import (
 from permopt.heuristics.tsp.candidates import Lists, Terrain
 from permopt.heuristics.tsp.locality import SHIFT, TWO_OPT, TWO_OPT_TWICE, along, search_locality
 
-_DEEPEST = 50
+_DEEPEST = 10  # moves in a chain
+_LONGEST_WALK = 50
 _KIND, _T3, _T4, _T5, _T6, _GAIN, _CLOSING, _CHAIN, _HEAD, _WAITING = range(10)
 
 
@@ -44,7 +45,6 @@ class Chains(NamedTuple):
     queue: Ints  # the cities whose don't-look bits are off
     waiting: Array
     cuts: Ints
-    depth: int
 
     def meet(self, kind: int, t3: int, t4: int, t5: int, t6: int, gain: int, closing: int) -> bool:
         state = self.state
@@ -58,18 +58,12 @@ class Chains(NamedTuple):
         return gain > closing
 
 
-def new_chains(terrain: Terrain, order: Ints, depth: int) -> Chains:
+def new_chains(terrain: Terrain, order: Ints, awake: Ints) -> Chains:
+    """The first descent starts at the cities that are `awake`."""
     state, trail, cuts = (np.zeros(length, dtype=np.int64) for length in (10, 5 * _DEEPEST, 4))
-    touched, queue = np.zeros((2, len(order)), dtype=np.int64)
-    tour, waiting = new_tour(order, 3 * _DEEPEST), np.zeros(len(order), dtype=bool)
-    return Chains(*terrain, tour, state, touched, trail, queue, waiting, cuts, depth)
-
-
-def wake(chains: Chains, cities: Ints) -> None:
-    """Have the next descent start at these distinct cities."""
-    chains.waiting[:] = False
-    chains.queue[: len(cities)], chains.waiting[cities] = cities, True
-    chains.state[[_HEAD, _WAITING]] = 0, len(cities)
+    (touched, queue), waiting = np.zeros((2, len(order)), dtype=np.int64), np.zeros(len(order), dtype=bool)
+    queue[: len(awake)], waiting[awake], state[_WAITING] = awake, True, len(awake)
+    return Chains(*terrain, new_tour(order, 3 * _DEEPEST), state, touched, trail, queue, waiting, cuts)
 
 
 @inline
@@ -103,15 +97,15 @@ def _run_chain(chains: Chains, t1: int, t2: int) -> int:
     tour, state = chains.tour, chains.state
     tour.log[0], gain = 0, 0
     state[_CHAIN] += 1
-    for depth in range(chains.depth):
+    for depth in range(_DEEPEST):
         direction = 1 if city_at(tour, place_of(tour, t1) + 1) == t2 else -1
         if depth == 0:
             gain = along(chains.arcs, t1, t2, direction)
-        state[_GAIN] = 0
+        state[_GAIN] = -INFINITY
         improves = search_locality(chains, t1, t2, direction, gain)
         if not improves:
             side = 1 if direction > 0 and not chains.symmetric else 0
-            if depth + 1 == chains.depth or state[_GAIN] == 0 or state[_GAIN] <= chains.lists.costs[side, state[_T6], 0]:
+            if depth + 1 == _DEEPEST or state[_GAIN] <= chains.lists.costs[side, state[_T6], 0]:
                 break
         _make_move(tour, state, chains.cuts, t1, t2, direction)
         chains.trail[5 * depth] = t2
@@ -147,18 +141,29 @@ def _descend(chains: Chains, link: Link, back: int) -> int:
 
 
 @inline
-def _kick(chains: Chains, random: Ints, walk: int, far: int) -> int:
-    """A double bridge among cities a short random walk apart; returns what it adds to the length."""
+def _kick(chains: Chains, random: Ints) -> int:
+    """A double bridge among cities a short random walk apart, or now and then at
+    long edges anywhere; returns what it adds to the length."""
     tour, cuts, size = chains.tour, chains.cuts, len(chains.tour.order)
-    city, steps = random_below(random, size), 1 + random_below(random, walk)
+    city, steps = 0, 1 + random_below(random, _LONGEST_WALK)
+    draws = 1 << random_below(random, 6)
+    scattered = random_below(random, 8) == 0
     for cut in range(4):
-        for _ in range(steps):
-            rank = random_below(random, chains.lists.costs.shape[2])
-            if chains.lists.costs[0, city, rank] < INFINITY:
-                city = np.int64(chains.lists.cities[0, city, rank])
-        if random_below(random, 100) < far:
-            city = random_below(random, size)
-        place, earlier = place_of(tour, city), 0
+        place, longest = 0, -INFINITY
+        for _ in range(draws if cut == 0 or scattered else 0):  # long edges are the likeliest to be wrong
+            drawn = random_below(random, size)
+            length = arc(chains.arcs.plain, city_at(tour, drawn - 1), city_at(tour, drawn))
+            if length > longest:
+                place, longest = drawn, length
+        if longest == -INFINITY:
+            for _ in range(steps):
+                rank = random_below(random, chains.lists.costs.shape[2])
+                if chains.lists.costs[0, city, rank] < INFINITY:
+                    city = np.int64(chains.lists.cities[0, city, rank])
+                else:
+                    city = city_at(tour, place_of(tour, city) + 2 * random_below(random, 2) - 1)
+            place = place_of(tour, city)
+        city, earlier = city_at(tour, place - random_below(random, 2)), 0
         while earlier < cut:
             place, earlier = ((place + 1) % size, 0) if cuts[earlier] == place else (place, earlier + 1)
         cuts[cut] = place
@@ -174,7 +179,7 @@ def _kick(chains: Chains, random: Ints, walk: int, far: int) -> int:
 
 
 @kernel
-def kick_and_descend(chains: Chains, kept: ArrayTour, kicks: int, heat: float, random: Ints, link: Link, walk: int, far: int) -> int:
+def kick_and_descend(chains: Chains, kept: ArrayTour, kicks: int, heat: float, random: Ints, link: Link) -> int:
     """Descend from the cities that are awake, then kick so many times; returns how many it did.
 
     A worse tour is kept as in annealing, at a temperature that falls from `heat` to zero.
@@ -188,4 +193,4 @@ def kick_and_descend(chains: Chains, kept: ArrayTour, kicks: int, heat: float, r
         copy(source.place, target.place)
         if done >= kicks or stopped(link):
             return done
-        worse, done = _kick(chains, random, walk, far), done + 1
+        worse, done = _kick(chains, random), done + 1

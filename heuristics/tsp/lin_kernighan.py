@@ -1,49 +1,72 @@
-"""Iterated Lin-Kernighan (Congram 2000, 7.2), in spells of kicks whose results are merged with the best."""
+"""Iterated Lin-Kernighan (Congram 2000, 7.2), in spells of kicks.
+
+A spell anneals a copy of the current tour, and the two are merged. When spells stop gaining, a new
+tour takes over, and what is good in it reaches the best tour by merging too.
+"""
 
 from __future__ import annotations
+
+from itertools import count
 
 import numpy as np
 
 from permopt.core.primitives import random_state
 from permopt.core.search import Search
-from permopt.core.types import INFINITY, Ints
-from permopt.heuristics.tsp.arcs import offer_tour
+from permopt.core.types import Ints
+from permopt.heuristics.tsp.arcs import offer_tour, tour_length
 from permopt.heuristics.tsp.array_tour import new_tour
-from permopt.heuristics.tsp.candidates import Terrain, terrain_of
-from permopt.heuristics.tsp.chains import kick_and_descend, new_chains, wake
+from permopt.heuristics.tsp.candidates import Terrain, spacing, terrain_of
+from permopt.heuristics.tsp.chains import kick_and_descend, new_chains
 from permopt.heuristics.tsp.merging import merge
-from permopt.heuristics.tsp.nearest_neighbour import first_tour
+from permopt.heuristics.tsp.nearest_neighbour import first_tour, nearest_neighbour_tour
+from permopt.heuristics.tsp.tilting import level, tilting_of, with_candidates
 from permopt.instances.tsp import Tsp
 
-P = dict(depth=6, walk=12, far=0, heat=0.5, spell=2.0, fresh=0)
+_KICKS_A_CITY = 5
+_HEAT = 2.0  # in units of `spacing`
+_PATIENCE = 2  # spells without a gain before a restart
+_MOST_MERGED = 200_000_000  # kicks times cities in a spell, which bounds the time of a merge
 
 
 def solve(tsp: Tsp, search: Search, *, kicks: int | None = None, candidates: Ints | None = None) -> None:
     """`kicks` fixes the effort. `candidates` lists the cities that may follow each, padded with -1."""
-    terrain = terrain_of(tsp, search, candidates)
-    left = search.rounds(10 * tsp.size) if kicks is None else kicks
-    best, random = first_tour(tsp, search), random_state(search.rng)
-    heat = 0.0
-    with search.link() as link:
-        while True:
-            chains = new_chains(terrain, search.rng.permutation(tsp.size) if P["fresh"] and heat else best, P["depth"])
-            wake(chains, search.rng.permutation(tsp.size))
-            spell = min(left, int(P["spell"] * tsp.size)) if tsp.size >= 4 else 0
-            done = kick_and_descend(chains, new_tour(best), spell, heat, random, link, P["walk"], P["far"])
-            best = merge(terrain.arcs, tsp.symmetric, best, chains.tour.order.astype(np.int64))
-            offer_tour(tsp, search, best)
-            search.count("kicks", done)
-            left, heat = left - done, P["heat"] * _spacing(terrain)
-            if not left or not done or search.stopped:
-                return
+    left = search.rounds(_KICKS_A_CITY * tsp.size) if kicks is None else kicks
+    best, plain = first_tour(tsp, search), terrain_of(tsp, search)
+    if tsp.size < 4 or search.stopped:
+        return
+    tilted, patched = tilting_of(tsp, search)
+    if candidates is not None:
+        tilted = with_candidates(tilted, candidates)
+    if patched is not None and tour_length(plain.arcs, patched) < tour_length(plain.arcs, best):
+        best = patched
+    current, length, idle = best, tour_length(plain.arcs, best), 0
+    for number in count():
+        terrain = level(plain) if number % 3 == 2 else tilted  # plain lists hold edges that the others miss
+        heat = _HEAT * terrain.arcs.factor * spacing(plain.lists) if number else 0.0
+        spell = min(left, tsp.size, _MOST_MERGED // tsp.size)
+        found = _run_spell(search, terrain, current, spell, heat, awake=not number or spell == tsp.size)
+        alone, current = current is best, merge(plain.arcs, tsp.symmetric, found, current)
+        best = current if alone else merge(plain.arcs, tsp.symmetric, current, best)
+        offer_tour(tsp, search, best)
+        left -= spell
+        if not left or search.stopped:
+            return
+        before, length = length, tour_length(plain.arcs, current)
+        idle = 0 if length < before else idle + 1
+        if idle >= _PATIENCE + tsp.size // 300:
+            current = nearest_neighbour_tour(tsp, search, int(search.rng.integers(tsp.size)))
+            length, idle = tour_length(plain.arcs, current), 0
 
 
 def polish(tsp: Tsp, search: Search) -> None:
     """A short run from the incumbent."""
-    solve(tsp, search, kicks=tsp.size)
+    if not tsp.restricted:
+        solve(tsp, search, kicks=tsp.size // 8)
 
 
-def _spacing(terrain: Terrain) -> float:
-    """What a city typically loses by going to a farther neighbour: the unit of temperature."""
-    costs = terrain.lists.costs[0, :, :5]
-    return float(np.median(costs.max(axis=1, where=costs < INFINITY, initial=0) - costs[:, 0]))
+def _run_spell(search: Search, terrain: Terrain, order: Ints, kicks: int, heat: float, awake: bool) -> Ints:
+    chains = new_chains(terrain, order, search.rng.permutation(len(order) if awake else 0))
+    with search.link() as link:
+        done = kick_and_descend(chains, new_tour(order), kicks, heat, random_state(search.rng), link)
+    search.count("kicks", done)
+    return chains.tour.order.astype(np.int64)

@@ -55,7 +55,8 @@ def search_locality(searcher: Any, t1: int, t2: int, direction: int, gain: int) 
         ahead3 = wrapped((place3 - origin) * direction, size)
         if ahead3 == 1 or t3 == t1:
             continue
-        gain3 = gain - costs[t2, rank] - (surcharge(searcher, t3, t2) if side else surcharge(searcher, t2, t3))
+        gain3 = gain - costs[t2, rank]
+        gain3 -= surcharge(searcher, t3, t2) if side else surcharge(searcher, t2, t3)
         if gain3 <= 0:
             continue
         for way4 in range(-1 if searcher.symmetric else 1, 2, 2):

@@ -18,22 +18,22 @@ from permopt.instances.tsp import Tsp
 
 
 def solve(tsp: Tsp, search: Search) -> None:
-    offer_tour(tsp, search, nearest_neighbour_tour(tsp, search))
+    offer_tour(tsp, search, nearest_neighbour_tour(tsp, search, int(search.rng.integers(tsp.size))))
 
 
 def first_tour(tsp: Tsp, search: Search) -> Ints:
     """Where a local search starts: the incumbent, or else a new tour that may take forbidden arcs."""
     if search.best is not None:
         return search.best.copy()
-    order = nearest_neighbour_tour(tsp, search)
+    order = nearest_neighbour_tour(tsp, search, int(search.rng.integers(tsp.size)))
     offer_tour(tsp, search, order)
     return order
 
 
-def nearest_neighbour_tour(tsp: Tsp, search: Search) -> Ints:
+def nearest_neighbour_tour(tsp: Tsp, search: Search, first: int) -> Ints:
     terrain, order, place = terrain_of(tsp, search), np.arange(tsp.size), np.arange(tsp.size)
     with search.link() as link:
-        _walk(terrain.arcs, terrain.lists, int(search.rng.integers(tsp.size)), order, place, link)
+        _walk(terrain.arcs, terrain.lists, first, order, place, link)
     return with_fixed_paths(tsp, order)
 
 
