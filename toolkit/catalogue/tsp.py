@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from permopt.catalogue._common import RAMESH, auto
+from permopt.catalogue._common import HELD_KARP, RAMESH, auto, lexisearches
 from permopt.catalogue._tsp_heuristics import HEURISTICS
 from permopt.core.registry import Method, Option, Problem, count, names, switch
 
@@ -18,6 +18,12 @@ def _steps(given: Any) -> list[tuple[str, int]]:
 
 def _restricted(tsp: Any) -> str | None:
     return "it takes no restricted tours; use auto, mip, cp or lexisearch" if tsp.restricted else None
+
+
+def _beyond_a_matrix(tsp: Any) -> str | None:
+    if tsp.ordered or tsp.length < tsp.size:
+        return "it cannot honour fix, before or visit; use auto, mip, cp or lexisearch"
+    return None
 
 
 PROBLEM = Problem(
@@ -45,6 +51,30 @@ PROBLEM = Problem(
             "A sparse LP with pricing, subtour and comb cuts, and strong branching",
             f"{RAMESH}, 3.1; Padberg and Rinaldi 1991",
             refuses=_restricted,
+        ),
+        *lexisearches("tsp", ("strong", "assignment", "thesis"), f"{RAMESH}, 2.2 and 3.8"),
+        Method(
+            "dp",
+            "exact",
+            "permopt.exact.tsp.dp:solve",
+            "The best path through every set of cities to each of its members",
+            f"{HELD_KARP}, 1.2",
+        ),
+        Method(
+            "little",
+            "exact",
+            "permopt.exact.tsp.little:solve",
+            "Branch and bound on reduced matrices",
+            f"{RAMESH}, 3.7.3",
+            refuses=_beyond_a_matrix,
+        ),
+        Method(
+            "eastman",
+            "exact",
+            "permopt.exact.tsp.eastman:solve",
+            "Branch and bound on assignments, breaking subtours",
+            f"{RAMESH}, 3.7.4",
+            refuses=_beyond_a_matrix,
         ),
         *HEURISTICS,
     ),

@@ -1,0 +1,48 @@
+"""Lexisearch for tours (Ramesh 1997, 2.2), with any of the restrictions of 3.8."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from permopt.core.search import Search
+from permopt.core.types import INFINITY
+from permopt.exact.lexisearch import TRUNCATED_NODES, lexisearch
+from permopt.exact.tsp.course import Course, search_courses
+from permopt.exact.tsp.reductions import closed_tour
+from permopt.exact.tsp.words import tour_words
+from permopt.instances.tsp import Tsp
+
+_FEW_CITIES = 60  # past this, the strong bound costs a truncated search more than it gives
+
+
+def solve(tsp: Tsp, search: Search, bound: str = "strong", trace: bool = False, nodes: int | None = None) -> None:
+    search.reserve(48 * tsp.size**2, "the alphabet table and the bounds")
+    tour, lift, _ = closed_tour(tsp)
+
+    def walk(course: Course, part: Search) -> None:
+        with part.link() as link:
+            make_words, root = tour_words(course, tour.symmetric, part, link, bound)
+            part.prove_root(min(root, part.cost))
+            if root < INFINITY and not part.stopped:
+                lexisearch(
+                    tsp,
+                    part,
+                    make_words,
+                    course.length - 1,
+                    tour.size,
+                    decode=lambda word: lift(np.append(course.home, word)),
+                    nodes=None if nodes is None else nodes + course.length,
+                    trace=trace,
+                )
+
+    search_courses(tour, search, walk)
+
+
+def truncated(
+    tsp: Tsp, search: Search, bound: str | None = None, trace: bool = False, nodes: int = TRUNCATED_NODES
+) -> None:
+    solve(tsp, search, bound or truncated_bound(tsp.size), trace, nodes)
+
+
+def truncated_bound(size: int) -> str:
+    return "strong" if size <= _FEW_CITIES else "thesis"

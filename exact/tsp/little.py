@@ -1,0 +1,151 @@
+"""Branch and bound on reduced matrices (Little, Murty, Sweeney and Karel 1963; Ramesh 1997, 3.7.3)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from permopt.core.compile import inline, kernel, subroutine
+from permopt.core.link import Link
+from permopt.core.primitives import copy
+from permopt.core.search import Search
+from permopt.core.signals import cutoff, post_bound, post_solution, stopped
+from permopt.core.types import INFINITY, MAX_TOTAL, Ints
+from permopt.exact.tsp.reductions import bare_matrix
+from permopt.instances.tsp import Tsp
+
+
+class ReducedMatrix(NamedTuple):
+    """At level k, the first k `tails` and `heads` are the chosen arcs; the rest are the open rows and columns."""
+
+    cost: Ints
+    tails: Ints
+    heads: Ints
+    successor: Ints
+    predecessor: Ints
+    from_rows: Ints  # [level, city]: what has been taken off its row
+    from_columns: Ints
+    bounds: Ints  # [level]: the sum of those
+    trail: Ints  # (tail, head, cost) of each arc that the branch forbids
+    marks: Ints  # [level]: the length of the trail there
+    regrets: Ints  # [row or column, city, 2]: its two least entries
+    order: Ints
+
+
+@inline
+def _entry(matrix: ReducedMatrix, level: int, tail: int, head: int) -> int:
+    cost = matrix.cost[tail, head]
+    return cost - matrix.from_rows[level, tail] - matrix.from_columns[level, head] if cost < INFINITY else cost
+
+
+@subroutine
+def _reduce(matrix: ReducedMatrix, level: int) -> None:
+    """Take the least entry off each open row, then off each open column."""
+    tails, heads = matrix.tails[level:], matrix.heads[level:]
+    for side in range(2):
+        for city in heads if side else tails:
+            least = INFINITY
+            for other in tails if side else heads:
+                least = min(least, _entry(matrix, level, other if side else city, city if side else other))
+            (matrix.from_columns if side else matrix.from_rows)[level, city] += least
+            matrix.bounds[level] += least
+            if matrix.bounds[level] > MAX_TOTAL:
+                matrix.bounds[level] = INFINITY
+                return
+
+
+@subroutine
+def _choose(matrix: ReducedMatrix, level: int) -> None:
+    """Bring to the front the zero that would cost most to do without."""
+    tails, heads, least = matrix.tails[level:], matrix.heads[level:], matrix.regrets
+    for place in range(len(tails)):
+        least[0, place, 0] = least[0, place, 1] = least[1, place, 0] = least[1, place, 1] = INFINITY
+    for row in range(len(tails)):
+        for column in range(len(heads)):
+            entry = _entry(matrix, level, tails[row], heads[column])
+            for side, place in ((0, row), (1, column)):
+                least[side, place, 1] = min(least[side, place, 1], max(least[side, place, 0], entry))
+                least[side, place, 0] = min(least[side, place, 0], entry)
+    most, best_row, best_column = -1, 0, 0
+    for row in range(len(tails)):
+        for column in range(len(heads)):
+            regret = least[0, row, 1] + least[1, column, 1]
+            if regret > most and _entry(matrix, level, tails[row], heads[column]) == 0:
+                most, best_row, best_column = regret, row, column
+    tails[0], tails[best_row] = tails[best_row], tails[0]
+    heads[0], heads[best_column] = heads[best_column], heads[0]
+
+
+@inline
+def _forbid(matrix: ReducedMatrix, level: int, tail: int, head: int) -> None:
+    note = matrix.trail[matrix.marks[level]]
+    note[0], note[1], note[2] = tail, head, matrix.cost[tail, head]
+    matrix.cost[tail, head] = INFINITY
+    matrix.marks[level] += 1
+
+
+@subroutine
+def _include(matrix: ReducedMatrix, level: int) -> None:
+    """Open the next level with the chosen arc, and without the arc that would close its chain early."""
+    first, last = matrix.tails[level], matrix.heads[level]
+    matrix.successor[first], matrix.predecessor[last] = last, first
+    copy(matrix.from_rows[level], matrix.from_rows[level + 1])
+    copy(matrix.from_columns[level], matrix.from_columns[level + 1])
+    matrix.bounds[level + 1], matrix.marks[level + 1] = matrix.bounds[level], matrix.marks[level]
+    if level + 2 < len(matrix.cost):
+        while matrix.predecessor[first] >= 0:
+            first = matrix.predecessor[first]
+        while matrix.successor[last] >= 0:
+            last = matrix.successor[last]
+        _forbid(matrix, level + 1, last, first)
+
+
+@subroutine
+def _exclude(matrix: ReducedMatrix, level: int) -> None:
+    """Come back from the next level, and go on without the chosen arc."""
+    for mark in range(matrix.marks[level + 1] - 1, matrix.marks[level] - 1, -1):
+        matrix.cost[matrix.trail[mark, 0], matrix.trail[mark, 1]] = matrix.trail[mark, 2]
+    tail, head = matrix.tails[level], matrix.heads[level]
+    matrix.successor[tail] = matrix.predecessor[head] = -1
+    _forbid(matrix, level, tail, head)
+
+
+@kernel
+def _branch(matrix: ReducedMatrix, link: Link) -> int:
+    """Depth first, with the arc before without it. O(n²) a node; returns the number of nodes."""
+    level, nodes = 0, 0
+    while not stopped(link):
+        _reduce(matrix, level)
+        post_bound(link, matrix.bounds[0])
+        nodes += 1
+        if level == len(matrix.cost):
+            for step in range(1, level):
+                matrix.order[step] = matrix.successor[matrix.order[step - 1]]
+            post_solution(link, matrix.order, matrix.bounds[level])
+        if level < len(matrix.cost) and matrix.bounds[level] < cutoff(link):
+            _choose(matrix, level)
+            _include(matrix, level)
+            level += 1
+        elif level == 0:
+            break
+        else:
+            level -= 1
+            _exclude(matrix, level)
+    return nodes
+
+
+def solve(tsp: Tsp, search: Search) -> None:
+    search.reserve(64 * (tsp.size + len(tsp.fixed_edges)) ** 2, "the reduced matrices")
+    cost, decode = bare_matrix(tsp)
+    size = len(cost)
+
+    def zeros(*shape: int) -> Ints:
+        return np.zeros(shape, dtype=np.int64)
+
+    cities = np.arange(size), np.arange(size), np.full(size, -1), np.full(size, -1)
+    levels = zeros(size + 1, size), zeros(size + 1, size), zeros(size + 1)
+    matrix = ReducedMatrix(cost, *cities, *levels, zeros(size * size + size, 3), zeros(size + 1), zeros(2, size, 2), zeros(size))
+    with search.link(size, decode) as link:
+        search.count("nodes", _branch(matrix, link))
+    search.exhausted()
