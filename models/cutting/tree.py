@@ -1,0 +1,236 @@
+"""The branch-and-cut search: best bound first, with short dives.
+
+A node is closed only by a `Certificate`, never by the objective that HiGHS reports.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from permopt.core.search import Search
+from permopt.core.types import INFINITY, Array, Flags, Ints
+from permopt.models.cutting.branching import Brancher
+from permopt.models.cutting.core_lp import Certificate, CoreLp
+from permopt.models.cutting.relaxation import Relaxation
+
+_PRICE_EVERY = 6  # rounds of cuts at the root
+_DIVE_SHARE = 0.5  # of the gap: how far above the best bound a child may be and still come next
+
+
+@dataclass(order=True)
+class _Node:
+    estimate: float
+    number: int
+    bound: float = field(compare=False)
+    depth: int = field(compare=False)
+    fixings: Array = field(compare=False)  # lower and upper bounds, as packed bits
+    rows: Ints = field(compare=False)  # the cuts that were binding in its parent
+
+
+def branch_and_cut(relaxation: Relaxation, search: Search, *, most_nodes: int = INFINITY) -> None:
+    """Run to a proof or a stop, or until `most_nodes` are done; 1 gives the root's bound alone."""
+    BranchAndCut(relaxation, search).run(most_nodes)
+
+
+class BranchAndCut:
+    """`run` can be called again, to go on where it left off."""
+
+    def __init__(self, relaxation: Relaxation, search: Search) -> None:
+        self.relaxation, self.search = relaxation, search
+        self.lp = CoreLp(relaxation, search)
+        self.root: Certificate | None = None  # the root's last, for fixing columns at any later time
+        self._open: list[_Node] = []
+        self._bounds: list[tuple[float, int]] = []  # of the open nodes, cleared out lazily
+        self._closed: set[int] = set()
+        self._made = self._done = 0
+        self._unresolved = math.inf  # the least bound of nodes whose LP would not solve
+        self._brancher: Brancher | None = None
+        self._next: _Node | None = self._node(-math.inf, -math.inf, 0, self.lp.lower, self.lp.upper)
+
+    def run(self, most_nodes: int = INFINITY) -> None:
+        last = self._done + most_nodes
+        while (self._next or self._open) and self._done < last:
+            self.search.check()
+            node, self._next = self._next or heapq.heappop(self._open), None
+            if node.bound <= self._target():
+                self._process(node)
+                self._done += 1
+                self.search.count("nodes")
+            self._closed.add(node.number)
+            self.search.prove(self._as_cost(self._least_open_bound()))
+
+    def _target(self) -> float:
+        """The most that `cost @ x` can be in a solution worth finding."""
+        if self.search.best is None:
+            return math.inf
+        exact = -((int(self.relaxation.offset) - self.search.cutoff) // int(self.relaxation.unit)) - 1
+        return math.nextafter(float(exact), math.inf)
+
+    def _as_cost(self, bound: float) -> int:
+        if math.isinf(bound):
+            return self.search.cost if bound > 0 else -INFINITY
+        return min(
+            int(self.relaxation.offset) + math.ceil(bound) * int(self.relaxation.unit), self.search.cost
+        )
+
+    def _least_open_bound(self) -> float:
+        while self._bounds and self._bounds[0][1] in self._closed:
+            self._closed.remove(heapq.heappop(self._bounds)[1])
+        return min(self._unresolved, self._bounds[0][0] if self._bounds else math.inf)
+
+    def _node(self, estimate: float, bound: float, depth: int, lower: Flags, upper: Flags) -> _Node:
+        self._made += 1
+        heapq.heappush(self._bounds, (bound, self._made))
+        return _Node(estimate, self._made, bound, depth, np.packbits((lower, upper)), self.lp.binding_rows())
+
+    def _process(self, node: _Node) -> None:
+        lp = self.lp
+        if node.depth:
+            lower, upper = np.unpackbits(node.fixings, count=2 * len(lp.alive)).reshape(2, -1).view(bool)
+            if self.root:
+                lower, upper = self._fixed_by(self.root, lower, upper, anywhere=True)
+            if (lower > upper).any():
+                return
+            lp.set_bounds(lower, upper)
+            lp.restore_rows(node.rows)
+        certificate = self._cut_and_price(node)
+        if certificate is None:
+            return
+        self.relaxation.round(lp.point(), node.depth, self.search)
+        if node.bound <= self._target():
+            self._branch(node, certificate)
+
+    def _cut_and_price(self, node: _Node) -> Certificate | None:
+        """Tighten the node's LP until that stalls. None if the node is closed."""
+        lp, relaxation = self.lp, self.relaxation
+        objectives: list[float] = []
+        while self._solve(node):
+            objectives.append(lp.objective)
+            point = lp.point()
+            beaten = lp.objective > self._target()
+            cuts = []
+            if point.is_whole() or not (beaten or self._stalled(objectives, node.depth)):
+                cuts = [batch for batch in relaxation.separate(point, node.depth) if len(batch.ids)]
+                if not cuts and point.is_whole():
+                    self.search.offer(relaxation.decode(point))
+            if beaten or not cuts or (node.depth == 0 and len(objectives) % _PRICE_EVERY == 1):
+                certificate = lp.certificate()
+                node.bound = max(node.bound, certificate.bound)
+                if node.depth == 0:
+                    self.search.prove_root(self._as_cost(node.bound))
+                if node.bound > self._target():
+                    return None
+                entering = self._entering(certificate)
+                if node.depth == 0:
+                    certificate, entering = self._shrink_root(certificate, entering, last=not cuts)
+                if len(entering):
+                    lp.add_columns(entering)
+                    if certificate.bound < lp.objective - 0.2 * self._gap():
+                        objectives[:-1] = []
+                elif not cuts:
+                    return certificate
+            lp.drop_rows(relaxation.row_age)
+            self.search.count("cuts", lp.add_rows(cuts))
+        return None
+
+    def _solve(self, node: _Node) -> bool:
+        """Solve the LP, bringing in columns while the core alone is infeasible. False closes the node."""
+        lp = self.lp
+        if not len(lp.alive):
+            return self._solve_without_columns()
+        while not lp.solve():
+            ray = lp.ray()
+            if ray and ray.bound > 1e-9:
+                return False
+            outside = lp.upper & ~lp.in_core
+            helpful = np.flatnonzero(outside & (ray.reduced < -1e-9)) if ray else np.zeros(0, dtype=np.int64)
+            entering = helpful if len(helpful) else np.flatnonzero(outside)
+            if not len(entering):
+                self._unresolved = min(self._unresolved, node.bound)
+                return False
+            lp.add_columns(entering[np.argsort(lp.cost[entering], kind="stable")[: self._batch()]])
+        return True
+
+    def _solve_without_columns(self) -> bool:
+        point, relaxation = self.lp.point(), self.relaxation
+        rows = [pool.violated(ids, point, 1) for pool, ids in relaxation.rows]
+        if not any(len(batch.ids) for batch in (*rows, *relaxation.separate(point, 0))):
+            self.search.offer(relaxation.decode(point))
+        return False
+
+    def _batch(self) -> int:
+        return max(100, len(self.lp.core) // 4)
+
+    def _gap(self) -> float:
+        """What the LP still has to gain to close the node; a guess where no solution is known."""
+        gap = self._target() - self.lp.objective
+        return max(gap, 1e-3) + 1e-3 if gap < math.inf else 0.1 * abs(self.lp.objective) + 1
+
+    def _stalled(self, objectives: list[float], depth: int) -> bool:
+        settings = self.relaxation
+        patience = settings.node_patience if depth else settings.root_patience
+        progress = settings.node_progress if depth else settings.root_progress
+        return (
+            len(objectives) > patience and objectives[-1] - objectives[-1 - patience] < progress * self._gap()
+        )
+
+    def _entering(self, certificate: Certificate) -> Ints:
+        lp = self.lp
+        places = np.flatnonzero((certificate.reduced < -1e-7) & lp.upper & ~lp.in_core)
+        return places[np.argsort(certificate.reduced[places], kind="stable")[: self._batch()]]
+
+    def _fixed_by(
+        self, certificate: Certificate, lower: Flags, upper: Flags, *, anywhere: bool = False
+    ) -> tuple[Flags, Flags]:
+        """The bounds, with each column fixed whose other value would cost more than the gap."""
+        gap = (self._target() - certificate.bound) * (1 + 1e-9)
+        free = self._free_at_root if anywhere else upper > lower
+        return lower | (free & (certificate.reduced < -gap)), upper & ~(free & (certificate.reduced > gap))
+
+    def _shrink_root(self, certificate: Certificate, entering: Ints, last: bool) -> tuple[Certificate, Ints]:
+        """Rule out columns for good, and leave the dear ones to pricing."""
+        lp = self.lp
+        self.relaxation.priced(lp.alive, certificate.reduced, self.search)
+        if not last:
+            self.relaxation.round(lp.point(), 0, self.search)
+        self.search.check()
+        if certificate.bound > self._target():
+            return certificate, entering[:0]
+        _, upper = self._fixed_by(certificate, lp.lower, lp.upper)
+        dear = ~upper
+        if self.relaxation.core is not None and len(lp.core) > len(self.relaxation.core) // 2:
+            rank = len(self.relaxation.core) // 2
+            dear |= certificate.reduced > np.partition(certificate.reduced[lp.core], rank)[rank]
+        dear[lp.core[lp.x > 0]] = False
+        lp.drop_columns(dear & (certificate.reduced > 1e-3) & ~lp.lower)
+        lp.set_bounds(lp.lower, upper)
+        kept = lp.compact()
+        return certificate._replace(reduced=certificate.reduced[kept]), (np.cumsum(kept) - 1)[entering]
+
+    def _branch(self, node: _Node, certificate: Certificate) -> None:
+        lp = self.lp
+        if self._brancher is None:
+            self._brancher, self.root = Brancher(lp, self.relaxation), certificate
+            self._free_at_root = lp.upper > lp.lower
+        branch = self._brancher.choose(self._gap())
+        if branch is None:
+            return
+        lower, upper = self._fixed_by(certificate, lp.lower, lp.upper)
+        children = []
+        for value, gain in enumerate(branch.gains):
+            if lower[branch.place] <= value <= upper[branch.place]:
+                its_lower, its_upper = lower.copy(), upper.copy()
+                its_lower[branch.place] = its_upper[branch.place] = value
+                children.append(
+                    self._node(lp.objective + gain, node.bound, node.depth + 1, its_lower, its_upper)
+                )
+        children.sort()
+        least = min(self._open[:1] + children).estimate
+        if children[0].estimate <= least + _DIVE_SHARE * (self._target() - least):
+            self._next = children.pop(0)
+        for child in children:
+            heapq.heappush(self._open, child)
