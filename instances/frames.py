@@ -41,9 +41,7 @@ def values_of(given: Any, labels: Sequence[str] | None = None, what: str = "the 
     return values if own is None or labels is None else values[match_names(own, labels, what)]
 
 
-def square_of(
-    given: Any, what: str, labels: Iterable[Any] | None = None
-) -> tuple[Any, list[str] | None]:
+def square_of(given: Any, what: str, labels: Iterable[Any] | None = None) -> tuple[Any, list[str] | None]:
     """A matrix and its labels. A frame's columns are matched to its rows by name.
 
     `labels` that are the frame's own names in another order reorder it; other `labels` rename it.
@@ -73,7 +71,9 @@ def match_names(found: Sequence[str], wanted: Sequence[str], what: str) -> list[
     known = set(wanted)
     extra = next((name for name in found if name not in known), None)
     if lacking is not None:
-        raise InputError(f"{what}: found {'nothing' if extra is None else repr(extra)} where {lacking!r} is expected")
+        raise InputError(
+            f"{what}: found {'nothing' if extra is None else repr(extra)} where {lacking!r} is expected"
+        )
     if extra is not None:
         raise InputError(f"{what}: found {extra!r:.40}, which is named nowhere else")
     return [places[name] for name in wanted]

@@ -1,11 +1,11 @@
 """Tables with named columns, such as `job,time,weight,due`.
 
-    JOB, TIME = Column("job", "name", "id"), Column("time", "duration")
-    WEIGHT = Column("weight", optional=True)
+JOB, TIME = Column("job", "name", "id"), Column("time", "duration")
+WEIGHT = Column("weight", optional=True)
 
-    has_columns(source, JOB, TIME)                  # in `recognise`
-    table = read_columns(source, JOB, TIME, WEIGHT)
-    table.labels(JOB), table.numbers(TIME), table.numbers(WEIGHT) if WEIGHT in table else None
+has_columns(source, JOB, TIME)                  # in `recognise`
+table = read_columns(source, JOB, TIME, WEIGHT)
+table.labels(JOB), table.numbers(TIME), table.numbers(WEIGHT) if WEIGHT in table else None
 """
 
 from __future__ import annotations
@@ -165,7 +165,9 @@ def read_columns(given: Any, *columns: Column) -> Columns:
     keys = [heading_key(cell) for cell in header.cells]
     for place in places.values():
         if keys.count(keys[place]) > 1:
-            raise table.error(f"found two columns named {header.cells[place]!r:.40}; expected one", header.line)
+            raise table.error(
+                f"found two columns named {header.cells[place]!r:.40}; expected one", header.line
+            )
     rows = []
     for row in table:
         if row.line <= header.line:
@@ -202,14 +204,18 @@ def _match(row: Row, columns: Sequence[Column]) -> dict[Column, int]:
 
 def _find_header(table: Table, columns: Sequence[Column]) -> tuple[Row, dict[Column, int]] | None:
     needed = {column for column in columns if not column.optional}
-    fitting = [(row, places) for row in table.top if (places := _match(row, columns)) and needed <= set(places)]
+    fitting = [
+        (row, places) for row in table.top if (places := _match(row, columns)) and needed <= set(places)
+    ]
     return max(fitting, key=lambda found: len(found[1]), default=None)
 
 
 def _no_header(sheets: list[Table], columns: Sequence[Column]) -> InputError:
     rows = [(table, row) for table in sheets for row in table.top]
     table, row = max(rows, key=lambda at: (len(_match(at[1], columns)), min(len(at[1].cells), 2)))
-    lacking = [column.name for column in columns if not column.optional and column not in _match(row, columns)]
+    lacking = [
+        column.name for column in columns if not column.optional and column not in _match(row, columns)
+    ]
     wanted = ", ".join(column.name + " (optional)" * column.optional for column in columns)
     found = f"found {', '.join(row.cells)!r:.80}, with no column {' or '.join(lacking)}"
     return table.error(f"{found}; expected the headings {wanted}", row.line)

@@ -40,7 +40,9 @@ def find_separator(text: str) -> str:
             for cells in csv.reader(telling, delimiter=separator, skipinitialspace=True):
                 splits[separator] += len(cells) > 1
     best = max(splits, key=splits.__getitem__)
-    spaced = sum(len(words) > 1 and all(map(is_number, words[1:-1] or words[1:])) for words in map(str.split, lines))
+    spaced = sum(
+        len(words) > 1 and all(map(is_number, words[1:-1] or words[1:])) for words in map(str.split, lines)
+    )
     return " " if 2 * spaced > len(lines) > 2 * splits[best] else best if splits[best] else ","
 
 

@@ -1,8 +1,8 @@
 """Square and triangular matrices in tables, with or without names.
 
-    is_matrix(source)                               # in `recognise`
-    values, labels = read_matrix(source, blank=np.inf)
-    delays, _ = read_matrix(path, labels=units, blank=0, mirror=False)
+is_matrix(source)                               # in `recognise`
+values, labels = read_matrix(source, blank=np.inf)
+delays, _ = read_matrix(path, labels=units, blank=0, mirror=False)
 """
 
 from __future__ import annotations
@@ -98,12 +98,14 @@ def _values(table: Table, layout: Layout, blank: float | None, mirror: bool) -> 
     for i, row, start, places in _placed_rows(table, layout):
         cells = row.cells[start:]
         kept = [k for k, cell in enumerate(cells) if cell.isdigit() or not is_blank(cell)]
-        for k in np.flatnonzero(places == i):
+        for k in np.flatnonzero(places == i).tolist():
             if cells[k].lower() in _UNUSED:
                 kept.remove(k)
         values = table.numbers(
             [cells[k] for k in kept],
-            lambda at, message, row=row, start=start, kept=kept: table.error(message, row.line, start + kept[at]),  # type: ignore[misc]
+            lambda at, message, row=row, start=start, kept=kept: table.error(
+                message, row.line, start + kept[at]
+            ),  # type: ignore[misc]
         )
         if values.dtype.kind == "f":
             matrix = _as_reals(matrix)
@@ -124,7 +126,11 @@ def _values(table: Table, layout: Layout, blank: float | None, mirror: bool) -> 
 
 
 def _as_reals(values: Array) -> Array:
-    return values if values.dtype.kind == "f" else join_arrays([values.ravel(), np.empty(0)]).reshape(values.shape)
+    return (
+        values
+        if values.dtype.kind == "f"
+        else join_arrays([values.ravel(), np.empty(0)]).reshape(values.shape)
+    )
 
 
 def _is_triangle(filled: Array, layout: Layout) -> bool:

@@ -112,7 +112,9 @@ def _below_titles(table: Table, titles: int, outlines: list[_Outline]) -> Layout
     if words and (len(words) == len(header) - 1 or not header[0]) and any(map(_is_word, words)):
         if named and len(header) - 1 == len(body):
             return with_header(header[1:], firsts, left + 1)
-        raise table.error(f"found {len(body)} rows below {len(header) - 1} names; expected a square", top.line)
+        raise table.error(
+            f"found {len(body)} rows below {len(header) - 1} names; expected a square", top.line
+        )
     firsts = [header[0], *firsts]
     numbered = len(firsts) > 1 and _is_counting(firsts) and width - left == len(outlines) + 1
     if all(firsts) and (sum(map(_is_word, firsts)) > len(firsts) / 2 or numbered):

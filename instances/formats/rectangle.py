@@ -62,7 +62,9 @@ def read_rectangle(given: Any, marks: Mapping[str, int] | None = None) -> Rectan
     for i, row in enumerate(rows):
 
         def fail(at: int, message: str, line: int = row.line) -> InputError:
-            return table.error(message + (f" or one of {', '.join(words)}" if words else ""), line, places[at])
+            return table.error(
+                message + (f" or one of {', '.join(words)}" if words else ""), line, places[at]
+            )
 
         cells = [row.cell(k) for k in places]
         blank[i] = [is_blank(cell) for cell in cells]
@@ -94,7 +96,9 @@ def _without_titles(table: Table, is_value: Any) -> list[Row]:
 
     # The header is the wordiest of the first rows; failing that, skip lone words.
     top = max(range(min(len(rows), 10)), key=lambda k: count_words(rows[k]))
-    if count_words(rows[top]) > 1 and all(count_words(row) == count_cells(row) or count_cells(row) < 3 for row in rows[:top]):
+    if count_words(rows[top]) > 1 and all(
+        count_words(row) == count_cells(row) or count_cells(row) < 3 for row in rows[:top]
+    ):
         return rows[top:]
     top = next((k for k, row in enumerate(rows) if count_cells(row) > 1 or not count_words(row)), 0)
     return rows[top:] if _is_header(rows[top].cells, is_value) or not count_words(rows[-1]) else rows
@@ -129,5 +133,10 @@ def _is_aside(header: Row | None, rows: list[Row], place: int, is_value: Any) ->
         return False
     if not header.cell(place):
         return not any(row.cell(place) for row in rows)
-    remarks = heading_key(header.cell(place)).removesuffix("s") in ("remark", "note", "comment", "description")
+    remarks = heading_key(header.cell(place)).removesuffix("s") in (
+        "remark",
+        "note",
+        "comment",
+        "description",
+    )
     return remarks and any(not is_value(row.cell(place)) for row in rows)

@@ -21,7 +21,7 @@ from permopt.instances.frames import frame_rows, is_frame
 
 TOP_ROWS = 30  # a header is looked for among these
 _TOTALS = {"total", "totals", "sum", "grandtotal", "summe", "gesamt", "totaal", "totale"}
-_FORMULA_SIGNS = ("'=", "'+", "'-", "'@", "''")
+GUARDED = ("'=", "'+", "'-", "'@", "'\t", "'\r", "''")  # what follows would start a formula
 
 
 class Row(NamedTuple):
@@ -35,7 +35,9 @@ class Row(NamedTuple):
 class Table:
     """The rows that hold anything. Text is split anew on each pass, so a large matrix is never held twice."""
 
-    def __init__(self, name: str, rows: Callable[[], Iterable[tuple[int, list[str]]]], separator: str = "") -> None:
+    def __init__(
+        self, name: str, rows: Callable[[], Iterable[tuple[int, list[str]]]], separator: str = ""
+    ) -> None:
         self.name = name
         self._rows = rows
         self._separator = separator  # none in a workbook or data frame
@@ -59,7 +61,7 @@ class Table:
         return InputError(f"{self.name}{place}: {message}")
 
     def numbers(self, cells: Sequence[str], fail: Callable[[int, str], InputError]) -> Array:
-        """int64 if all are whole as written, else float64. `fail(index, message)` makes the error for a cell."""
+        """int64 if all are whole as written, else float64. `fail(index, message)` makes a cell's error."""
         joined = "".join(cells)
         mark = (decimal_mark(cells) or self._mark) if "." in joined or "," in joined else "."
         if mark == "." or (mark is None and self._separator != ";"):
@@ -116,7 +118,7 @@ class Table:
 
 def name_in(cell: str) -> str:
     """A cell as a name, less the apostrophe that keeps a spreadsheet from running it as a formula."""
-    return cell[1:] if cell.startswith(_FORMULA_SIGNS) else str(cell)
+    return cell[1:] if cell.startswith(GUARDED) else str(cell)
 
 
 def tables(given: Any) -> list[Table]:

@@ -31,7 +31,7 @@ def to_array(words: Sequence[str]) -> Array:
         return np.array(words, dtype=np.int64)
     except (ValueError, OverflowError):
         reals = np.array(words, dtype=np.float64)
-    large = np.flatnonzero(~(np.abs(reals) < _EXACT_IN_FLOATS))
+    large = np.flatnonzero(~(np.abs(reals) < _EXACT_IN_FLOATS)).tolist()
     if any(np.isnan(reals[i]) or _is_rounded_integer(words[i], reals[i]) for i in large):
         raise ValueError
     return reals

@@ -48,7 +48,9 @@ def _load(source: Source, formulas: bool) -> dict[str, Sheet]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        book = load_workbook(io.BytesIO(source.data), read_only=True, data_only=not formulas, keep_links=False)
+        book = load_workbook(
+            io.BytesIO(source.data), read_only=True, data_only=not formulas, keep_links=False
+        )
         sheets = {}
         for sheet in book.worksheets:
             if sheet.sheet_state == "visible":

@@ -12,6 +12,7 @@ from typing import Any
 
 import permopt
 from permopt.catalogue import problems
+from permopt.cli.text import printable
 from permopt.core.clock import load
 from permopt.core.errors import InputError
 from permopt.core.registry import Option, count, switch
@@ -110,12 +111,13 @@ def _parser() -> argparse.ArgumentParser:
 
     check = command("check", "Check a solution against an instance and print its objective")
     check.add_argument("file", metavar="FILE")
-    check.add_argument("solution", metavar="SOLUTION")
+    check.add_argument("solution", metavar="SOLUTION", help="what --output writes, or a list of names")
+    check.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
     _add_problem(check)
 
     export = command("export", "Write a model as MPS, LP or CP-SAT's format")
     export.add_argument("file", metavar="FILE")
-    export.add_argument("--method", default="mip", metavar="M")
+    export.add_argument("--method", metavar="M", help="default: mip or cp, by the ending")
     export.add_argument("--output", required=True, metavar="FILE", help=".mps, .lp, .pb or .pbtxt")
     _add_problem(export)
 
@@ -134,12 +136,19 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def complain(error: object) -> None:
+    print(printable(f"permopt: error: {error}"), file=sys.stderr)
+
+
 def main(words: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(words)
     try:
         return int(load(f"permopt.cli.{arguments.command}:run")(arguments))
     except InputError as error:
-        print(f"permopt: error: {error}", file=sys.stderr)
+        complain(error)
+        return EXIT_BAD_INPUT
+    except MemoryError:
+        complain("the input does not fit this machine's memory")
         return EXIT_BAD_INPUT
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED

@@ -3,23 +3,69 @@
 from __future__ import annotations
 
 import json
+import os
 from argparse import Namespace
+from typing import Any
 
-from permopt.cli.main import EXIT_INTERRUPTED, EXIT_SOLVED, EXIT_UNSOLVED
+from permopt.cli.main import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_SOLVED, EXIT_UNSOLVED, complain
+from permopt.cli.paths import check_apart
 from permopt.cli.terminal import describe, live_progress
 from permopt.core.budget import Budget
+from permopt.core.errors import InputError
 from permopt.core.registry import names
-from permopt.reading import read
+from permopt.core.result import Result
+from permopt.instances.base import Instance
+from permopt.lookup import methods
+from permopt.plots.drawing import PICTURE_ENDINGS, new_axes, picture, plot
+from permopt.reading import read_answer, read_instance
 from permopt.solving import run_solve
+from permopt.writing import check_output, result_endings, save, write
 
 
 def run(arguments: Namespace) -> int:
-    instance = read(arguments.file, arguments.problem, **arguments.flags)
-    starts = names(arguments.warm_start)
+    instance = read_instance(arguments.file, arguments.problem, arguments.flags)
+    for path, endings in (
+        (arguments.output, result_endings(instance.problem)),
+        (arguments.plot, PICTURE_ENDINGS),
+    ):
+        if path:
+            check_apart(path, arguments)
+            check_output(path, endings)
+    starts = _warm_starts(instance, arguments.warm_start)
     budget = Budget(arguments.time_limit, arguments.threads, arguments.seed, arguments.memory_limit)
     with live_progress(instance) as watch:
         result = run_solve(instance, arguments.method, starts, budget, arguments.options, watch)
-    print(json.dumps(result.to_dict()) if arguments.json else describe(instance, result), flush=True)
+    try:
+        print(json.dumps(result.to_dict()) if arguments.json else describe(instance, result), flush=True)
+    finally:  # a closed pipe must not cost the result
+        saved = _save(result, arguments)
     if result.stopped_by == "interrupt":
         return EXIT_INTERRUPTED
-    return EXIT_SOLVED if result.solution else EXIT_UNSOLVED
+    if not result.solution:
+        return EXIT_UNSOLVED
+    return EXIT_SOLVED if saved else EXIT_BAD_INPUT
+
+
+def _warm_starts(instance: Instance, text: str) -> list[Any]:
+    def is_file(word: str) -> bool:
+        if not (os.path.isfile(word) or any(sign in word for sign in ("/", os.sep, "."))):
+            return False
+        return word not in ("auto", "none", *(method.name for method in methods(instance.problem)))
+
+    words = [text] if os.path.isfile(text) else names(text)
+    return [read_answer(instance, word) if is_file(word) else word for word in words]
+
+
+def _save(result: Result, arguments: Namespace) -> bool:
+    def draw(result: Result, path: str) -> None:
+        save(path, picture(plot(result, new_axes()), check_output(path, PICTURE_ENDINGS)))
+
+    saved = True
+    for action, path in ((write, arguments.output), (draw, arguments.plot)):
+        try:
+            if path:
+                action(result, path)
+        except InputError as error:
+            complain(error if path in str(error) else f"{path} was not written: {error}")
+            saved = False
+    return saved

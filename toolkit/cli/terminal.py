@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import shutil
 import sys
-import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from permopt.cli.text import aligned, as_text, percent, printable
 from permopt.core.result import Result
 from permopt.core.search import Search
 from permopt.core.types import MAX_TOTAL
 from permopt.instances.base import Instance
+from permopt.instances.formats.solutions import site_names
 from permopt.outcome import relative_gap
 
 _QUIET_SECONDS = 0.5
 _REFRESH_SECONDS = 0.1
-_MOST_LINES = 40
 _STOPS = {"time": "the time limit", "memory": "the memory limit", "interrupt": "Ctrl-C"}
 
 
@@ -38,8 +37,8 @@ def live_progress(instance: Instance) -> Iterator[Callable[[Search], None] | Non
         objective, bound = (
             instance.value(cost) if abs(cost) <= MAX_TOTAL else None for cost in (search.cost, search.bound)
         )
-        gap = _percent(relative_gap(objective, bound))
-        line = f"{now:.1f} s  objective {_text(objective)}  bound {_text(bound)}  gap {gap}"
+        gap = percent(relative_gap(objective, bound))
+        line = f"{now:.1f} s  objective {as_text(objective)}  bound {as_text(bound)}  gap {gap}"
         print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
 
     try:
@@ -57,12 +56,12 @@ def describe(instance: Instance, result: Result) -> str:
         "reason": result.reason,
         "objective": result.objective,
         "bound": result.bound,
-        "gap": _percent(result.gap) if result.gap else None,
+        "gap": percent(result.gap) if result.gap else None,
         "method": f"{result.method}, {result.seconds:.3f} s",
     }
     if start := result.warm_start:
         taken = "accepted" if start["accepted"] else "not accepted"
-        facts["warm start"] = f"{start['method']}, objective {_text(start['objective'])}, {taken}"
+        facts["warm start"] = f"{start['method']}, objective {as_text(start['objective'])}, {taken}"
     facts |= {name.replace("_", " "): value for name, value in result.details.items()}
     sketch = None
     if result.solution:
@@ -70,40 +69,21 @@ def describe(instance: Instance, result: Result) -> str:
         sketch = instance.sketch(solution)
         if sketch is None:
             facts |= _by_name(instance, result.solution[instance.solution_key])
-    return printable("\n".join([*_aligned(facts), *(["", sketch] if sketch else [])]))
-
-
-def printable(text: str) -> str:
-    """Names come from files, and a control character in one must not reach the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text)
+    table = [*result.stats["search_table"], ""] if "search_table" in result.stats else []
+    return printable("\n".join([*table, *aligned(facts), *(["", sketch] if sketch else [])]))
 
 
 def _by_name(instance: Instance, solution: list[Any]) -> dict[str, list[str]]:
+    if instance.solution_key == "assignment":
+        sites = site_names(instance)
+        return {
+            "assignment": [
+                f"{name}={sites[site]}" for name, site in zip(instance.labels, solution, strict=True)
+            ]
+        }
     if instance.solution_key != "groups":
         return {instance.solution_key: [instance.labels[position] for position in solution]}
     return {
         f"{instance.group} {number}": [instance.labels[position] for position in group]
         for number, group in enumerate(solution, 1)
     }
-
-
-def _aligned(facts: dict[str, Any]) -> Iterator[str]:
-    shown = {name: _text(value) for name, value in facts.items() if value is not None}
-    indent = max(map(len, shown)) + 2
-    width = max(shutil.get_terminal_size((110, 24)).columns - indent, 40)
-    for name, text in shown.items():
-        cut = " ... (--json and --output give all)"
-        lines = textwrap.wrap(text, width, max_lines=_MOST_LINES, placeholder=cut, break_on_hyphens=False)
-        yield name.ljust(indent) + ("\n" + " " * indent).join(lines)
-
-
-def _text(value: Any, separator: str = ", ") -> str:
-    if isinstance(value, dict):
-        return separator.join(f"{key}: {_text(entry, ' ')}" for key, entry in value.items()) or "none"
-    if isinstance(value, list):
-        return separator.join(_text(entry, " -> ") for entry in value) or "none"
-    return "-" if value is None else str(value)
-
-
-def _percent(gap: float | None) -> str:
-    return "-" if gap is None else f"{100 * gap:.3g}%"

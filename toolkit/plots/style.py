@@ -37,7 +37,9 @@ def name_points(axes: Any, points: Any, names: Sequence[str]) -> None:
     """Write a name beside each (x, y), unless they are too many to read."""
     if len(names) <= MOST_NAMES:
         for point, name in zip(points, names, strict=True):
-            axes.annotate(plain(name), point, xytext=(4, 4), textcoords="offset points", fontsize=7, color=INK)
+            axes.annotate(
+                plain(name), point, xytext=(4, 4), textcoords="offset points", fontsize=7, color=INK
+            )
 
 
 def open_frame(axes: Any) -> None:

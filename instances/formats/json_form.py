@@ -1,0 +1,112 @@
+"""The versioned JSON form that every instance has."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.result import check_format
+from permopt.instances.base import Instance
+from permopt.instances.formats.source import Source
+
+FORMAT = 1
+_OPENING = re.compile(r'\s*\{\s*["}]')
+_MALFORMED = (TypeError, ValueError, LookupError, AttributeError, ArithmeticError)
+
+
+def is_json(source: Source) -> bool:
+    return source.ending == ".json" or _OPENING.match(source.head) is not None
+
+
+def parse_json(source: Source) -> Any:
+    def unpack(pairs: list[tuple[str, Any]]) -> Any:
+        entries = dict(pairs)
+        if len(entries) < len(pairs):
+            keys = [key for key, _ in pairs]
+            raise source.error(f"found the key {max(entries, key=keys.count)!r:.40} twice in one object")
+        return entries["inf"] * float("inf") if entries in ({"inf": 1}, {"inf": -1}) else entries
+
+    try:
+        return json.loads(source.text, object_pairs_hook=unpack)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise source.error(f"not JSON: {error.msg} at column {error.colno}", error.lineno) from None
+    except (ValueError, RecursionError):
+        raise source.error("the JSON holds a number too long or lists too deep to read") from None
+
+
+def format_instance(instance: Instance) -> str:
+    """Strict JSON, one field a line. JSON has no infinity, so that is written `{"inf": 1}`."""
+
+    def lines(fields: Mapping[str, Any], indent: str) -> str:
+        return ",\n".join(f"{indent}{json.dumps(key)}: {_dump(value)}" for key, value in fields.items())
+
+    head = {"format": FORMAT, "problem": instance.problem, "name": instance.name, "labels": instance.labels}
+    return f'{{\n{lines(head, " ")},\n "data": {{\n{lines(instance.to_data(), "  ")}\n }}\n}}\n'
+
+
+def _dump(value: Any) -> str:
+    def as_plain(array: np.ndarray | np.generic) -> Any:
+        return array.tolist()
+
+    text = json.dumps(value, default=as_plain)
+    if "Infinity" not in text:
+        return text
+    spelled = {"Infinity": '{"inf": 1}', "-Infinity": '{"inf": -1}'}
+    return re.sub(r'"(?:[^"\\]|\\.)*"|-?Infinity', lambda found: spelled.get(found[0], found[0]), text)
+
+
+def problem_in(document: Any) -> str:
+    check_format(document, "the file", FORMAT)
+    if not isinstance(document.get("problem"), str) or not isinstance(document.get("data"), dict):
+        raise InputError('expected an instance, with a "problem" and its "data"')
+    return str(document["problem"])
+
+
+class _Watched(Mapping[str, Any]):
+    """Notes which keys are read, so that no field or flag is ever ignored in silence."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self._data = data
+        self.unread = dict.fromkeys(data)
+
+    def __getitem__(self, key: str) -> Any:
+        self.unread.pop(key, None)
+        return self._data[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._data)
+
+    def __len__(self) -> int:
+        return len(self._data)
+
+
+def build_instance(
+    kind: type[Instance], document: dict[str, Any], changes: Mapping[str, Any], name: str
+) -> Instance:
+    """The instance in a document that passed `problem_in`, with `changes` in place of fields of its data."""
+    data = _Watched(document["data"] | dict(changes))
+    labels: Any = document.get("labels")
+    if not isinstance(document.get("labels", []), list | None):
+        raise InputError(f'"labels" is {labels!r:.40}; expected a list of names')
+    try:
+        instance = kind.from_data(data, labels, str(document.get("name", name)))
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f'the "data" of {kind.problem} lack the field {error}') from None
+    except _MALFORMED as error:
+        raise InputError(
+            f'the "data" do not describe an instance of {kind.problem} ({error!s:.100})'
+        ) from None
+    for key in data.unread:
+        if key in changes:
+            raise InputError(f"--{key} cannot change an instance in JSON; give it with the original file")
+        raise InputError(f'the "data" have a field {key!r:.40}, which {kind.problem} does not take')
+    return instance

@@ -1,0 +1,84 @@
+"""Saves instances and results, in the format that the file's ending picks."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from permopt.catalogue import problem_named
+from permopt.core.errors import InputError
+from permopt.core.files import check_writable, write_whole
+from permopt.core.result import Result
+from permopt.core.types import Solution
+from permopt.instances.base import Instance
+from permopt.instances.formats.json_form import format_instance
+from permopt.instances.formats.solutions import solution_rows
+from permopt.instances.formats.table_output import format_csv, format_workbook
+
+_SUMMARY = ("instance", "problem", "method", "status", "objective", "bound", "gap", "seconds")
+
+
+def write(subject: Instance | Result, path: str | Path) -> None:
+    """Save an instance as `.json`, or a result as `.json`, `.csv`, `.tsv`, `.xlsx`, `.tour` or `.sln`.
+
+    A further `.gz` packs the file. If writing fails, an older file stays as it was.
+    """
+    if isinstance(subject, Instance):
+        check_output(path, [".json"])
+        content = format_instance(subject).encode()
+    elif isinstance(subject, Result):
+        content = _format_result(subject, check_output(path, result_endings(subject.problem)))
+    else:
+        raise InputError(f"expected an instance or a result to write, found {type(subject).__name__}")
+    save(path, content)
+
+
+def save(path: str | Path, content: bytes) -> None:
+    try:
+        write_whole(
+            path, gzip.compress(content, 6, mtime=0) if Path(path).suffix.lower() == ".gz" else content
+        )
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def result_endings(problem: str) -> list[str]:
+    own = getattr(problem_named(problem).part("instances.formats"), "SOLUTION_ENDINGS", ())
+    return [".json", ".csv", ".tsv", ".xlsx", *own]
+
+
+def check_output(path: str | Path, endings: Sequence[str]) -> str:
+    """The ending of a path that can be written. A path without one gets the first format."""
+    ending = Path(str(path).lower().removesuffix(".gz")).suffix or endings[0]
+    if ending not in endings:
+        raise InputError(f"cannot write {path}: expected the ending {' or '.join(endings)}")
+    check_writable(path)
+    return ending
+
+
+def solved(result: Result) -> tuple[Instance, Solution]:
+    """The instance and solution behind a result, for tables and pictures."""
+    if result.solution is None:
+        raise InputError(f"there is no solution to show: the status is {result.status}")
+    if result._solved is None:
+        raise InputError("a result read from JSON lacks its instance; solve that with it as the warm start")
+    instance: Instance = result._solved
+    return instance, instance.check(result.solution[instance.solution_key])
+
+
+def _format_result(result: Result, ending: str) -> bytes:
+    if ending == ".json":
+        return (json.dumps(result.to_dict()) + "\n").encode()
+    instance, solution = solved(result)
+    if ending == ".xlsx":
+        facts: list[list[Any]] = [[key, getattr(result, key)] for key in _SUMMARY]
+        return format_workbook({"Solution": solution_rows(instance, solution), "Result": facts})
+    if ending in (".csv", ".tsv"):
+        table = format_csv(solution_rows(instance, solution), "," if ending == ".csv" else "\t")
+        return table if table.isascii() else codecs.BOM_UTF8 + table  # or Excel would garble the names
+    text: str = problem_named(result.problem).part("instances.formats").format_solution(instance, solution)
+    return text.encode(errors="replace")
