@@ -17,6 +17,9 @@ _HOMES = {
     "methods": "lookup",
     "read": "reading",
     "solve": "solving",
+    "write": "writing",
+    "plot": "plots.drawing",
+    "plot_progress": "plots.drawing",
     "compare": "studies.comparing",
     "neighbourhoods": "heuristics.neighbourhoods",
     "Balancing": "instances.balancing",
@@ -36,10 +39,10 @@ __all__ = list(_HOMES)
 
 if not _TYPE_CHECKING:
 
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'permopt' has no attribute {name!r}")
         return getattr(_import_module(f"permopt.{_HOMES[name]}"), name)
 
-    def __dir__():
+    def __dir__() -> list[str]:
         return [*__all__, "__version__"]

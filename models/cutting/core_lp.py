@@ -14,7 +14,7 @@ from permopt.models.cutting.pool import Cuts, Point, Pool
 from permopt.models.cutting.relaxation import Relaxation
 from permopt.models.highs import Status, new_highs, run_highs
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "presolve": "off",
     "simplex_strategy": 1,  # dual
     "simplex_scale_strategy": 0,
@@ -49,6 +49,7 @@ class CoreLp:
         self.highs = new_highs(search, **(_OPTIONS | dict(relaxation.highs_options)))
         self.x, self.objective = np.zeros(0), -math.inf
         self._ages = np.zeros(0, dtype=np.int64)
+        self._duals: Reals = np.zeros(0)
         self._sides = np.zeros((0, 3))  # lower, upper, and the sum of the coefficients' sizes
         self._pools: list[Pool] = []
         self._views: dict[tuple[str, int], Any] = {}

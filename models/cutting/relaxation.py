@@ -38,8 +38,8 @@ class Relaxation(ABC):
     def decode(self, point: Point) -> Solution:
         """The solution at a whole point that breaks no cut; it costs no more than the point."""
 
-    def round(self, point: Point, depth: int, search: Search) -> None:  # noqa: B027
+    def round(self, point: Point, depth: int, search: Search) -> None:
         """Look for solutions near a node's last fractional point; at the root, also now and then before."""
 
-    def priced(self, columns: Ints, reduced: Reals, search: Search) -> None:  # noqa: B027
+    def priced(self, columns: Ints, reduced: Reals, search: Search) -> None:
         """Learn the root's latest reduced costs, for the columns that can still be in a better solution."""

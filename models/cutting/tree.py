@@ -48,6 +48,8 @@ class BranchAndCut:
         self._closed: set[int] = set()
         self._made = self._done = 0
         self._unresolved = math.inf  # the least bound of nodes whose LP would not solve
+        self._thinned_at = -math.inf
+        self._free_at_root = self.lp.upper
         self._brancher: Brancher | None = None
         self._next: _Node | None = self._node(-math.inf, -math.inf, 0, self.lp.lower, self.lp.upper)
 
@@ -202,8 +204,9 @@ class BranchAndCut:
             return certificate, entering[:0]
         _, upper = self._fixed_by(certificate, lp.lower, lp.upper)
         dear = ~upper
-        if self.relaxation.core is not None and len(lp.core) > len(self.relaxation.core) // 2:
-            rank = len(self.relaxation.core) // 2
+        rank = len(lp.core) if self.relaxation.core is None else len(self.relaxation.core) // 2
+        if rank < len(lp.core) and lp.objective > self._thinned_at + 1e-6:  # or pricing could cycle
+            self._thinned_at = lp.objective
             dear |= certificate.reduced > np.partition(certificate.reduced[lp.core], rank)[rank]
         dear[lp.core[lp.x > 0]] = False
         lp.drop_columns(dear & (certificate.reduced > 1e-3) & ~lp.lower)
@@ -228,6 +231,8 @@ class BranchAndCut:
                 children.append(
                     self._node(lp.objective + gain, node.bound, node.depth + 1, its_lower, its_upper)
                 )
+        if not children:
+            return
         children.sort()
         least = min(self._open[:1] + children).estimate
         if children[0].estimate <= least + _DIVE_SHARE * (self._target() - least):

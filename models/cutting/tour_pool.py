@@ -1,0 +1,184 @@
+"""Degree, subtour and parity rows, kept as sets of cities so that any arc can be priced."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from permopt.core.compile import inline, kernel, subroutine
+from permopt.core.errors import EngineError
+from permopt.core.intrinsics import lowest_bit
+from permopt.core.primitives import has_bit, pack_sets, words_for
+from permopt.core.types import Flags, Ints, Reals
+from permopt.models.cutting.parity import ParityCuts
+from permopt.models.cutting.pool import Cuts, Pool, put
+from permopt.models.cutting.support import Graph, new_graph
+
+# How a set enters a row. A slack is |S| - 1 - x(E(S)), or equally half the border less 1; each set
+# takes the form with fewer entries.
+_INNER_SLACK, _BORDER_SLACK, _HANDLE, _BORDER, _LEAVING = range(5)
+_KINDS = 5
+_SMALL_SET = 12
+
+
+class _Terms(NamedTuple):
+    sets: Ints  # [set, word]
+    starts: Ints  # by row
+    terms: Ints  # a set's number times _KINDS, plus its kind; a row's handle comes last
+
+
+class _View(NamedTuple):
+    graph: Graph
+    tails: Ints
+    halves: Ints  # one row's coefficients, doubled; zero between rows
+    marks: Ints  # 1 for a touched column, plus 2 if it is odd
+    touched: Ints
+
+
+@subroutine
+def _spell_row(stored: _Terms, row: int, view: _View) -> int:
+    """Write the row into `view.halves`, and return the number of touched columns."""
+    graph, count, kind = view.graph, 0, 0
+    for term in stored.terms[stored.starts[row] : stored.starts[row + 1]]:
+        members, kind = stored.sets[term // _KINDS], term % _KINDS
+        with_parity = stored.terms[stored.starts[row + 1] - 1] % _KINDS == _HANDLE
+        for word in range(len(members)):
+            bits = members[word]
+            while bits:
+                city = 64 * word + lowest_bit(bits)
+                bits ^= 1 << (city & 63)
+                for index in range(graph.starts[city], graph.starts[city + 1]):
+                    column, other = graph.edges[index], graph.others[index]
+                    if has_bit(members, other):
+                        if other > city or kind >= _HANDLE or not (with_parity or kind == _INNER_SLACK):
+                            continue
+                        view.halves[column] -= 2 * (kind == _INNER_SLACK)
+                        view.marks[column] ^= 2 * with_parity
+                    elif kind == _INNER_SLACK or (kind == _LEAVING and view.tails[column] != city):
+                        continue
+                    elif kind == _HANDLE:
+                        view.marks[column] ^= 2
+                    else:
+                        view.halves[column] += 1 if kind == _BORDER_SLACK else 2
+                    if not view.marks[column] & 1:
+                        view.marks[column] |= 1
+                        view.touched[count] = column
+                        count += 1
+    return count
+
+
+@inline
+def _take_coefficient(view: _View, column: int) -> float:
+    halves = view.halves[column] + (view.marks[column] & 2)
+    view.halves[column] = view.marks[column] = 0
+    return 0.5 * halves
+
+
+@kernel
+def _use_rows(
+    stored: _Terms, ids: Ints, view: _View, multipliers: Reals, starts: Ints, positions: Ints, values: Reals
+) -> int:
+    """With multipliers, take the rows off `values`. Without, list them as far as there is room."""
+    count = 0
+    for place in range(len(ids)):
+        for column in view.touched[: _spell_row(stored, ids[place], view)]:
+            coefficient = _take_coefficient(view, column)
+            if len(multipliers):
+                values[column] -= multipliers[place] * coefficient
+            elif coefficient:
+                if count < len(values):
+                    positions[count], values[count] = column, coefficient
+                count += 1
+        starts[place + 1] = count
+    return count
+
+
+class TourPool(Pool):
+    """The columns are arcs or edges from `tails` to `heads`; the cuts hold for either."""
+
+    def __init__(self, size: int, tails: Ints, heads: Ints) -> None:
+        self.size, self.tails, self.heads = size, tails, heads
+        self.count = 0
+        self.lower, self.upper = np.zeros(0), np.zeros(0)
+        self._words = np.zeros(0, dtype=np.int64)
+        self._starts, self._terms = np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64)
+        self._set_numbers: dict[bytes, int] = {}
+        self._row_numbers: dict[tuple[int, ...], int] = {}
+
+    def add_degrees(self, directed: bool) -> Cuts:
+        cities = _KINDS * self._number_sets(np.eye(self.size, dtype=bool))
+        sides = [(_BORDER, 2.0), (_LEAVING, 1.0)] if directed else [(_BORDER, 2.0)]
+        rows = [((city + kind,), side) for kind, side in sides for city in cities.tolist()]
+        cuts = self._add([terms for terms, _ in rows], [side for _, side in rows])
+        self.upper[cuts.ids] = self.lower[cuts.ids]
+        return cuts
+
+    def add_subtours(self, sets: Flags) -> Cuts:
+        terms, sides = self._slacks(sets)
+        return self._add([(term,) for term in terms.tolist()], sides.tolist())
+
+    def add_parity(self, cuts: ParityCuts) -> Cuts:
+        if not ((cuts.uses @ (cuts.sets.sum(axis=1) - 1)) % 2).all():
+            raise EngineError("a parity cut has even parity")
+        terms, sides = self._slacks(cuts.sets)
+        smaller = cuts.handles ^ (2 * cuts.handles.sum(axis=1) > self.size)[:, None]
+        handles = (_KINDS * self._number_sets(smaller) + _HANDLE).tolist()
+        rows = [(*sorted(terms[use].tolist()), handle) for use, handle in zip(cuts.uses, handles, strict=True)]
+        return self._add(rows, (1 + cuts.uses @ sides).tolist())
+
+    def sets_in(self, ids: Ints) -> Ints:
+        """The sets of these rows, other than handles and single cities, as bits."""
+        lengths = self._starts[ids + 1] - self._starts[ids]
+        terms = self._terms[np.repeat(self._starts[ids + 1] - lengths.cumsum(), lengths) + np.arange(lengths.sum())]
+        return self._stored().sets[np.unique(terms[terms % _KINDS < _HANDLE] // _KINDS)]
+
+    def view(self, columns: Ints) -> _View:
+        tails = self.tails[columns]
+        return _View(new_graph(self.size, tails, self.heads[columns]), tails, *np.zeros((3, len(tails)), int))
+
+    def entries(self, ids: Ints, view: _View) -> tuple[Ints, Ints, Reals]:
+        starts, room = np.zeros(len(ids) + 1, dtype=np.int64), 400 * len(ids)
+        while True:
+            positions, values = np.empty(room, dtype=np.int64), np.empty(room)
+            count = _use_rows(self._stored(), ids, view, values[:0], starts, positions, values)
+            if count <= room:
+                return starts, positions[:count], values[:count]
+            room = count
+
+    def subtract(self, ids: Ints, multipliers: Reals, view: _View, totals: Reals) -> None:
+        starts = np.zeros(len(ids) + 1, dtype=np.int64)
+        _use_rows(self._stored(), ids, view, multipliers, starts, starts, totals)
+
+    def _stored(self) -> _Terms:
+        width = words_for(self.size)
+        return _Terms(self._words[: width * len(self._set_numbers)].reshape(-1, width), self._starts, self._terms)
+
+    def _slacks(self, sets: Flags) -> tuple[Ints, Reals]:
+        """Each set's term, and what its slack adds to the row's right side."""
+        sizes = sets.sum(axis=1)
+        if not ((sizes > 0) & (sizes < self.size)).all():
+            raise EngineError("a cut holds an empty or a full set")
+        small = sizes <= _SMALL_SET
+        kinds = np.where(small, _INNER_SLACK, _BORDER_SLACK)
+        return _KINDS * self._number_sets(sets) + kinds, np.where(small, 1.0 - sizes, 1.0)
+
+    def _number_sets(self, sets: Flags) -> Ints:
+        known, packed = self._set_numbers, pack_sets(sets)
+        first = len(known)
+        numbers = np.array([known.setdefault(bits.tobytes(), len(known)) for bits in packed], dtype=np.int64)
+        distinct, where = np.unique(numbers, return_index=True)
+        self._words = put(self._words, first * packed.shape[1], packed[where[distinct >= first]].ravel())
+        return numbers
+
+    def _add(self, rows: list[tuple[int, ...]], sides: list[float]) -> Cuts:
+        known, first = self._row_numbers, self.count
+        fresh = {row: side for row, side in zip(rows, sides, strict=True) if row not in known}
+        known.update((row, number) for number, row in enumerate(fresh, first))
+        used = int(self._starts[first])
+        self._starts = put(self._starts, first + 1, used + np.cumsum([len(row) for row in fresh], dtype=int))
+        self._terms = put(self._terms, used, [term for row in fresh for term in row])
+        self.lower = put(self.lower, first, list(fresh.values()))
+        self.upper = put(self.upper, first, np.full(len(fresh), np.inf))
+        self.count = len(known)
+        return Cuts(self, np.unique(np.array([known[row] for row in rows], dtype=np.int64)))

@@ -1,0 +1,76 @@
+"""The relaxation of a closed tour over given arcs or edges, for every problem that is one at heart."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from permopt.core.types import Ints, Solution
+from permopt.models.cutting.parity import parity_cuts
+from permopt.models.cutting.pool import Cuts, Point
+from permopt.models.cutting.relaxation import Relaxation
+from permopt.models.cutting.subtours import light_sets, violated_sets
+from permopt.models.cutting.support import components, new_graph, shrunk, support_of
+from permopt.models.cutting.tour_pool import TourPool
+
+P = dict(below=3.2, most=60, noise=0.3, scan=1500, secs=10, tries=2)
+
+
+class TourRelaxation(Relaxation):
+    """Column k is the arc, or the edge, from `tails[k]` to `heads[k]`. There are at least four cities.
+
+    Subclasses add their own cuts to those of `separate`, and may set `core`, `ones` and `round`.
+    """
+
+    def __init__(
+        self, size: int, tails: Ints, heads: Ints, cost: Ints, *, directed: bool, rng: np.random.Generator
+    ) -> None:
+        self.size, self.tails, self.heads, self.directed, self.rng = size, tails, heads, directed, rng
+        self.cost, self.offset, self.unit = _reduced(size, tails, heads, cost, directed)
+        self.pool = TourPool(size, tails, heads)
+        self.rows = [self.pool.add_degrees(directed)]
+        self._first_cut = self.pool.count
+
+    def separate(self, point: Point, depth: int) -> Sequence[Cuts]:
+        pool = self.pool
+        support = support_of(np.arange(self.size), self.tails[point.columns], self.heads[point.columns], point.values)
+        if components(support.graph).any() or point.is_whole():
+            return [pool.add_subtours(violated_sets(support, self.size))]
+        support = shrunk(support, self.rng)
+        light = light_sets(support, P["below"])
+        subtours = violated_sets(support, 50, light)
+        found = [pool.add_subtours(subtours).ids]
+        if len(subtours) < P["secs"]:
+            known = np.arange(max(self._first_cut, pool.count - P["scan"]), pool.count)
+            found.append(pool.violated(known, point, P["most"]).ids)
+            for attempt in range(P["tries"]):
+                if sum(map(len, found)) < P["most"]:
+                    cuts = parity_cuts(support, *light, P["most"], self.rng, P["noise"] * (attempt + 0.1))
+                    found.append(pool.add_parity(cuts).ids)
+        return [Cuts(pool, np.unique(np.concatenate(found)))]
+
+    def decode(self, point: Point) -> Solution:
+        """The cities in order from city 0."""
+        tails, heads = self.tails[point.columns], self.heads[point.columns]
+        neighbours = new_graph(self.size, tails, heads).others.reshape(-1, 2).sum(axis=1).tolist()
+        order = [0, int(heads[tails == 0][0] if (tails == 0).any() else tails[heads == 0][0])]
+        while len(order) < self.size:
+            order.append(neighbours[order[-1]] - order[-2])
+        return np.array(order)
+
+
+def _reduced(size: int, tails: Ints, heads: Ints, cost: Ints, directed: bool) -> tuple[Ints, int, int]:
+    """Take out what every tour pays alike, and the common factor: cost, offset and unit."""
+    offset = 0
+    if directed:
+        for ends in (tails, heads):
+            least = np.full(size, cost.max(initial=0))
+            np.minimum.at(least, ends, cost)
+            cost, offset = cost - least[ends], offset + sum(least.tolist())
+    elif len(cost):
+        cost, offset = cost - cost.min(), size * int(cost.min())
+    unit = max(1, int(np.gcd.reduce(cost[:1000], initial=0)))
+    if unit > 1 or not cost[:1000].any():
+        unit = max(1, int(np.gcd.reduce(cost, initial=0)))
+    return cost // unit, offset, unit
