@@ -18,6 +18,8 @@ _HOMES = {
     "read": "reading",
     "solve": "solving",
     "write": "writing",
+    "generate": "generating",
+    "Study": "studies.study",
     "plot": "plots.drawing",
     "plot_progress": "plots.drawing",
     "compare": "studies.comparing",

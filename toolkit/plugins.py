@@ -30,11 +30,15 @@ def heuristic(name: str, problem: Any) -> Callable[[UserHeuristic], UserHeuristi
     if name in _RESERVED or any(method.name == name for method in entry.methods):
         raise InputError(f"{name!r} is taken by a built-in method of {entry.name}")
 
-    def register(function: UserHeuristic) -> UserHeuristic:
-        _registered[entry.name, name] = as_method(function, name)
+    def decorate(function: UserHeuristic) -> UserHeuristic:
+        register(entry.name, as_method(function, name))
         return function
 
-    return register
+    return decorate
+
+
+def register(problem: str, method: Method) -> None:
+    _registered[problem, method.name] = method
 
 
 def as_method(function: Callable[..., Any], name: str) -> Method:
