@@ -1,0 +1,116 @@
+"""Lexisearch (Ramesh 1997, 3.8): a letter is the next node, among those whose predecessors are placed."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from permopt.core.primitives import copy, sort_by
+from permopt.core.search import Search
+from permopt.core.types import INFINITY, Flags, Ints
+from permopt.exact.assignment import Assignment, augment, new_assignment
+from permopt.exact.lexisearch import lexisearch, truncation_of
+from permopt.exact.sop.network import assign_successors, successor_lists
+from permopt.instances.sop import Sop
+
+
+class SopWords(NamedTuple):
+    """The thesis bounds a leader by each open node's cheapest way out. The assignment bound gives each
+    a different open node to go to, and is repaired by one augmenting path for each letter."""
+
+    cost: Ints
+    starts: Ints
+    successors: Ints
+    waiting: Ints  # predecessors not yet placed
+    placed: Flags
+    last: Ints  # by depth, as are the next three
+    length: Ints
+    bound: Ints
+    saved: Ints  # the duals and the assignment
+    assigns: bool
+    assignment: Assignment
+    scratch: Ints
+
+    def alphabet(self, depth: int, letters: Ints) -> int:
+        found = 0
+        for node in range(1, len(self.cost)):
+            if self.waiting[node] == 0 and not self.placed[node] and self.cost[self.last[depth], node] < INFINITY:
+                letters[found] = node
+                self.scratch[found] = self.cost[self.last[depth], node] - self.saved[depth, 1, node]
+                found += 1
+        sort_by(self.scratch, letters, found)
+        return found
+
+    def value(self, depth: int, letter: int) -> int:
+        last, duals = self.last[depth], self.saved[depth]
+        return self.bound[depth] + self.cost[last, letter] - duals[0, last] - duals[1, letter]
+
+    def enter(self, depth: int, letter: int, upper: int) -> int:
+        last, end, open_nodes = self.last[depth], len(self.cost) - 1, 0
+        self.placed[letter], self.last[depth + 1] = True, letter
+        for later in self.successors[self.starts[letter] : self.starts[letter + 1]]:
+            self.waiting[later] -= 1
+        bound = self.length[depth + 1] = self.length[depth] + self.cost[last, letter]
+        if letter == end:
+            return bound
+        for node in range(1, end + 1):
+            if not self.placed[node]:
+                self.scratch[open_nodes] = node
+                open_nodes += 1
+        for part in range(4):
+            copy(self.saved[depth, part], self.assignment[part])
+        row_dual, column_dual, column_of, row_of, _, _, _ = self.assignment
+        if self.assigns and column_of[last] != letter:
+            row_of[column_of[last]] = -1
+            if not augment(self.assignment, self.cost, self.scratch[:open_nodes], row_of[letter]):
+                return INFINITY
+        for part in range(4):
+            copy(self.assignment[part], self.saved[depth + 1, part])
+        bound += row_dual[letter]
+        for node in self.scratch[:open_nodes]:
+            bound += row_dual[node] + column_dual[node]
+        self.bound[depth + 1] = bound
+        return bound
+
+    def leave(self, depth: int, letter: int) -> None:
+        self.placed[letter] = False
+        for later in self.successors[self.starts[letter] : self.starts[letter + 1]]:
+            self.waiting[later] += 1
+
+
+def solve(
+    instance: Sop, search: Search, bound: str = "assignment", nodes: int | None = None, trace: bool = False
+) -> None:
+    size, assigns = instance.size, bound == "assignment"
+    search.reserve(8 * size**2 * (1 + 5 * search.threads), "the alphabet table")
+    cost = np.where(instance.usable, instance.matrix, INFINITY)
+    root = assign_successors(cost, search) if assigns else _cheapest_exits(cost)
+    if root is None:
+        search.prove(INFINITY)
+        return
+    root_bound = int(root.row_dual.sum() + root.column_dual.sum())
+    search.prove_root(root_bound)
+    starts, successors = successor_lists(size, instance.direct)
+
+    def make_words() -> SopWords:
+        waiting = np.bincount(successors[starts[1] :], minlength=size)
+        last, length, bounds, scratch = np.zeros((4, size), dtype=np.int64)
+        saved = np.zeros((size, 4, size), dtype=np.int64)
+        saved[0], bounds[0] = root[:4], root_bound
+        placed = np.zeros(size, dtype=bool)
+        work = new_assignment(size)
+        return SopWords(cost, starts, successors, waiting, placed, last, length, bounds, saved, assigns, work, scratch)
+
+    lexisearch(
+        instance, search, make_words, size - 1, size, decode=lambda word: np.append(0, word), nodes=nodes, trace=trace
+    )
+
+
+def _cheapest_exits(cost: Ints) -> Assignment:
+    duals = new_assignment(len(cost))
+    duals.row_dual[:-1] = cost[:-1].min(axis=1)
+    return duals
+
+
+truncated = truncation_of(solve)

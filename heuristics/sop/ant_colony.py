@@ -1,0 +1,120 @@
+"""HAS-SOP (Gambardella and Dorigo 2000, 3): an ant colony system whose orders go to a local search."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from permopt.core.compile import inline, kernel, subroutine
+from permopt.core.link import Link
+from permopt.core.primitives import copy, random_state, random_unit
+from permopt.core.search import Search
+from permopt.core.signals import stopped
+from permopt.core.types import INFINITY, Ints, Reals
+from permopt.heuristics.sop.orders import SopGraph, begin_order, graph_of, length_of, place_ready
+from permopt.heuristics.sop.three_exchange import SopDescent, descend, new_descent
+from permopt.instances.sop import Sop
+
+_GENERATIONS = 100
+
+
+class Colony(NamedTuple):
+    trail: Reals  # in units of its first value, 1 / (n times the first generation's best length)
+    desire: Reals  # the inverse of each arc's cost
+    ants: int
+    greed: float  # q0, the chance that a step takes the most attractive node
+    evaporation: float  # rho
+    consumption: float  # phi
+    order: Ints
+    best: Ints
+    random: Ints
+
+
+@inline
+def _choose(graph: SopGraph, colony: Colony, node: int, ready: int) -> int:
+    trail, desire = colony.trail[node], colony.desire[node]
+    choice, most, total = 0, 0.0, 0.0
+    for other in range(ready):
+        attraction = trail[graph.ready[other]] * desire[graph.ready[other]]
+        total += attraction
+        if attraction > most:
+            choice, most = other, attraction
+    if random_unit(colony.random) >= colony.greed:
+        total *= random_unit(colony.random)
+        for choice in range(ready):
+            total -= trail[graph.ready[choice]] * desire[graph.ready[choice]]
+            if total < 0:
+                break
+    return choice
+
+
+@subroutine
+def _walk(graph: SopGraph, colony: Colony) -> None:
+    """One ant builds an order, and wears the trail that it follows back towards its first value."""
+    order = colony.order
+    ready = place_ready(graph, order, 0, 0, begin_order(graph))
+    for step in range(1, len(order)):
+        ready = place_ready(graph, order, step, _choose(graph, colony, order[step - 1], ready), ready)
+        trail = colony.trail[order[step - 1]]
+        trail[order[step]] += colony.consumption * (1 - trail[order[step]])
+
+
+@subroutine
+def _positive_length(colony: Colony, order: Ints) -> float:
+    total = 0.0
+    for step in range(1, len(order)):
+        total += 1 / colony.desire[order[step - 1], order[step]]
+    return total
+
+
+@kernel
+def _forage(graph: SopGraph, descent: SopDescent, colony: Colony, started: bool, rounds: int, link: Link) -> int:
+    best, first = length_of(graph.cost, colony.best) if started else INFINITY, np.inf
+    for generation in range(rounds):
+        for _ in range(colony.ants):
+            _walk(graph, colony)
+            if generation == 0:
+                first = min(first, _positive_length(colony, colony.order))
+            length = descend(graph, descent, colony.order, link)
+            if length <= best:
+                best = length
+                copy(colony.order, colony.best)
+            if stopped(link):
+                return generation
+        deposit = len(colony.best) * first / _positive_length(colony, colony.best)
+        for step in range(1, len(colony.best)):
+            trail = colony.trail[colony.best[step - 1]]
+            trail[colony.best[step]] += colony.evaporation * (deposit - trail[colony.best[step]])
+    return rounds
+
+
+def solve(
+    instance: Sop,
+    search: Search,
+    ants: int = 10,
+    random_steps: int = 10,
+    evaporation: float = 0.1,
+    consumption: float = 0.1,
+    **rules: str,
+) -> None:
+    size, started = instance.size, search.best is not None
+    graph = graph_of(instance, search)
+    search.reserve(24 * size**2, "the trails")
+    desire = _desirability(instance)
+    order = np.zeros(size, dtype=np.int64)
+    best = search.best.copy() if started else order.copy()
+    greed, random = 1 - random_steps / size, random_state(search.rng)
+    colony = Colony(np.ones((size, size)), desire, ants, greed, evaporation, consumption, order, best, random)
+    with search.link(size) as link:
+        rounds = search.rounds(_GENERATIONS)
+        search.count("generations", _forage(graph, new_descent(size, **rules), colony, started, rounds, link))
+
+
+def _desirability(instance: Sop) -> Reals:
+    """The inverse of each cost. Where some are zero or less, all are first raised to be positive."""
+    usable = instance.usable
+    cost = (instance.matrix - instance.matrix.min(where=usable, initial=0)).astype(np.float64)
+    if (cost[usable] == 0).any():
+        cost += cost.min(where=usable & (cost > 0), initial=INFINITY)
+    return np.divide(1, cost, out=np.full(cost.shape, 1e-30), where=usable)
