@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from permopt.core.compile import inline, subroutine
+from permopt.core.primitives import copy
 from permopt.core.types import Array, Ints
 
 
@@ -21,6 +22,12 @@ def new_tour(order: Ints, reversals: int = 0) -> ArrayTour:
     place = np.empty(len(order), dtype=np.uint32)
     place[order] = np.arange(len(order))
     return ArrayTour(order.astype(np.uint32), place, np.zeros(1 + 2 * reversals, dtype=np.int64))
+
+
+@subroutine
+def copy_tour(source: ArrayTour, target: ArrayTour) -> None:
+    copy(source.order, target.order)
+    copy(source.place, target.place)
 
 
 @inline

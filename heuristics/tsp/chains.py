@@ -15,7 +15,7 @@ from permopt.core.compile import inline, kernel, subroutine
 from permopt.core.link import Link
 from permopt.core.primitives import copy, random_below, random_unit, sort_by
 from permopt.core.signals import stopped
-from permopt.core.types import INFINITY, Array, Ints
+from permopt.core.types import INFINITY, Ints
 from permopt.heuristics.tsp.arcs import arc
 from permopt.heuristics.tsp.array_tour import (
     ArrayTour,
@@ -23,15 +23,16 @@ from permopt.heuristics.tsp.array_tour import (
     new_tour,
     place_of,
     reverse_order_of_stretches,
-    two_opt,
+    copy_tour,
     undo,
 )
+from permopt.heuristics.tsp.awake import Awake, count_awake, new_awake, next_awake, wake
 from permopt.heuristics.tsp.candidates import Lists, Terrain
-from permopt.heuristics.tsp.locality import SHIFT, TWO_OPT, TWO_OPT_TWICE, along, search_locality
+from permopt.heuristics.tsp.locality import TWO_OPT, along, make_move, search_locality
 
 _DEEPEST = 10  # moves in a chain
 _LONGEST_WALK = 50
-_KIND, _T3, _T4, _T5, _T6, _GAIN, _CLOSING, _CHAIN, _HEAD, _WAITING = range(10)
+_T1, _T2, _T3, _T4, _T5, _T6, _KIND, _GAIN, _CLOSING, _CHAIN = range(10)
 
 
 class Chains(NamedTuple):
@@ -39,11 +40,10 @@ class Chains(NamedTuple):
     lists: Lists
     symmetric: bool
     tour: ArrayTour
-    state: Ints  # the best move met, the number of the chain, and the queue's head and length
+    state: Ints  # the best move met, and the number of the chain
     touched: Ints  # the last chain that gave each city a new edge
     trail: Ints  # the cities of this chain
-    queue: Ints  # the cities whose don't-look bits are off
-    waiting: Array
+    awake: Awake
     cuts: Ints
 
     def meet(self, kind: int, t3: int, t4: int, t5: int, t6: int, gain: int, closing: int) -> bool:
@@ -61,34 +61,8 @@ class Chains(NamedTuple):
 def new_chains(terrain: Terrain, order: Ints, awake: Ints) -> Chains:
     """The first descent starts at the cities that are `awake`."""
     state, trail, cuts = (np.zeros(length, dtype=np.int64) for length in (10, 5 * _DEEPEST, 4))
-    (touched, queue), waiting = np.zeros((2, len(order)), dtype=np.int64), np.zeros(len(order), dtype=bool)
-    queue[: len(awake)], waiting[awake], state[_WAITING] = awake, True, len(awake)
-    return Chains(*terrain, new_tour(order, 3 * _DEEPEST), state, touched, trail, queue, waiting, cuts)
-
-
-@inline
-def _wake(chains: Chains, city: int) -> None:
-    if not chains.waiting[city]:
-        end = chains.state[_HEAD] + chains.state[_WAITING]
-        chains.queue[end - len(chains.queue) if end >= len(chains.queue) else end] = city
-        chains.waiting[city] = True
-        chains.state[_WAITING] += 1
-
-
-@inline
-def _make_move(tour: ArrayTour, state: Ints, cuts: Ints, t1: int, t2: int, direction: int) -> None:
-    kind, t3, t4, t5, t6 = state[_KIND], state[_T3], state[_T4], state[_T5], state[_T6]
-    if kind == SHIFT:
-        a, b, c = (t2, t6, t4) if direction > 0 else (t3, t5, t1)
-        cuts[0], cuts[1], cuts[2] = place_of(tour, a), place_of(tour, b), place_of(tour, c)
-        reverse_order_of_stretches(tour, cuts[:3])
-    elif kind <= TWO_OPT_TWICE:
-        two_opt(tour, t1, t2, t4, t3)
-        if kind == TWO_OPT_TWICE:
-            two_opt(tour, t1, t4, t6, t5)
-    else:
-        two_opt(tour, t1, t2, t6, t5)
-        two_opt(tour, t2, t5, t3, t4)
+    tour, touched = new_tour(order, 3 * _DEEPEST), np.zeros(len(order), dtype=np.int64)
+    return Chains(*terrain, tour, state, touched, trail, new_awake(len(order), awake), cuts)
 
 
 @subroutine
@@ -107,14 +81,13 @@ def _run_chain(chains: Chains, t1: int, t2: int) -> int:
             side = 1 if direction > 0 and not chains.symmetric else 0
             if depth + 1 == _DEEPEST or state[_GAIN] <= chains.lists.costs[side, state[_T6], 0]:
                 break
-        _make_move(tour, state, chains.cuts, t1, t2, direction)
-        chains.trail[5 * depth] = t2
-        for end in range(_T3, _T6 + 1):
-            chains.trail[5 * depth + end] = state[end]
+        state[_T1], state[_T2] = t1, t2
+        make_move(tour, state[_KIND], state, chains.cuts)
+        copy(state[_T2:_KIND], chains.trail[5 * depth :])
         if improves:
             for city in chains.trail[: 5 * depth + 5]:
-                _wake(chains, city)
-            _wake(chains, t1)
+                wake(chains.awake, city)
+            wake(chains.awake, t1)
             return state[_GAIN] - state[_CLOSING]
         for city in chains.trail[5 * depth : 5 * depth + 4]:
             chains.touched[city] = state[_CHAIN]
@@ -125,18 +98,13 @@ def _run_chain(chains: Chains, t1: int, t2: int) -> int:
 
 @inline
 def _descend(chains: Chains, link: Link, back: int) -> int:
-    state, tour, gain = chains.state, chains.tour, 0
-    while state[_WAITING] > 0 and not stopped(link):
-        t1 = chains.queue[state[_HEAD]]
-        state[_HEAD] = 0 if state[_HEAD] + 1 == len(chains.queue) else state[_HEAD] + 1
-        state[_WAITING] -= 1
-        chains.waiting[t1] = False
-        for direction in range(-1, 2, 2):
-            gain += _run_chain(chains, t1, city_at(tour, place_of(tour, t1) + direction))
-        if gain == back:  # the kick is undone, most likely
-            for index in range(state[_WAITING]):
-                chains.waiting[chains.queue[(state[_HEAD] + index) % len(chains.queue)]] = False
-            state[_WAITING] = 0
+    """Returns the gain. On gaining just `back` it has most likely undone the kick, and looks no further."""
+    tour, gain = chains.tour, 0
+    while count_awake(chains.awake) > 0 and not stopped(link):
+        t1 = next_awake(chains.awake)
+        if gain != back:
+            for direction in range(-1, 2, 2):
+                gain += _run_chain(chains, t1, city_at(tour, place_of(tour, t1) + direction))
     return gain
 
 
@@ -167,13 +135,13 @@ def _kick(chains: Chains, random: Ints) -> int:
         while earlier < cut:
             place, earlier = ((place + 1) % size, 0) if cuts[earlier] == place else (place, earlier + 1)
         cuts[cut] = place
-    sort_by(cuts, chains.trail, 4)
+    sort_by(cuts, chains.trail, len(cuts))
     added = 0
     for cut in range(4):
         tail, head = city_at(tour, cuts[cut] - 1), city_at(tour, cuts[cut])
         added += arc(chains.arcs, tail, city_at(tour, cuts[cut ^ 2])) - arc(chains.arcs, tail, head)
-        _wake(chains, tail)
-        _wake(chains, head)
+        wake(chains.awake, tail)
+        wake(chains.awake, head)
     reverse_order_of_stretches(tour, cuts)
     return added
 
@@ -188,9 +156,7 @@ def kick_and_descend(chains: Chains, kept: ArrayTour, kicks: int, heat: float, r
     while True:
         worse -= _descend(chains, link, worse if done else -1)
         keep = worse <= 0 or worse < -heat * (1 - done / kicks) * math.log(1 - random_unit(random))
-        source, target = (tour, kept) if keep else (kept, tour)
-        copy(source.order, target.order)
-        copy(source.place, target.place)
+        copy_tour(tour if keep else kept, kept if keep else tour)
         if done >= kicks or stopped(link):
             return done
         worse, done = _kick(chains, random), done + 1

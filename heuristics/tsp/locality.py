@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from permopt.core.compile import inline, step
+from permopt.core.compile import inline, step, subroutine
+from permopt.core.types import Ints
 from permopt.heuristics.tsp.arcs import arc
-from permopt.heuristics.tsp.array_tour import city_at, place_of, wrapped
+from permopt.heuristics.tsp.array_tour import ArrayTour, city_at, place_of, reverse_order_of_stretches, two_opt, wrapped
 
 TWO_OPT = 0  # t5 and t6 repeat t3 and t4
 TWO_OPT_TWICE = 1  # the second takes away t4-t1 again
@@ -27,9 +28,14 @@ def meet(searcher: Any, kind: int, t3: int, t4: int, t5: int, t6: int, gain: int
 
 
 @step
-def surcharge(searcher: Any, tail: int, head: int) -> int:
-    """What an arc now costs beyond its price in the neighbour lists."""
-    return 0
+def price(searcher: Any, tail: int, head: int, listed: int) -> int:
+    """What an arc costs now. That may be more than the neighbour lists say, but not less."""
+    return listed
+
+
+@step
+def goes_past_two_opt(searcher: Any) -> bool:
+    return True
 
 
 @inline
@@ -55,8 +61,7 @@ def search_locality(searcher: Any, t1: int, t2: int, direction: int, gain: int) 
         ahead3 = wrapped((place3 - origin) * direction, size)
         if ahead3 == 1 or t3 == t1:
             continue
-        gain3 = gain - costs[t2, rank]
-        gain3 -= surcharge(searcher, t3, t2) if side else surcharge(searcher, t2, t3)
+        gain3 = gain - price(searcher, t3 if side else t2, t2 if side else t3, costs[t2, rank])
         if gain3 <= 0:
             continue
         for way4 in range(-1 if searcher.symmetric else 1, 2, 2):
@@ -64,7 +69,7 @@ def search_locality(searcher: Any, t1: int, t2: int, direction: int, gain: int) 
             gain4 = gain3 + along(arcs, t3, t4, direction)
             if way4 < 0 and meet(searcher, TWO_OPT, t3, t4, t3, t4, gain4, arc(arcs, t1, t4)):
                 return True
-            for other in range(costs.shape[1]):
+            for other in range(costs.shape[1] if goes_past_two_opt(searcher) else 0):
                 if costs[t4, other] >= gain4:
                     break
                 t5 = np.int64(cities[t4, other])
@@ -72,8 +77,7 @@ def search_locality(searcher: Any, t1: int, t2: int, direction: int, gain: int) 
                 ahead5 = wrapped((place5 - origin) * direction, size)
                 if t5 == t3 or (way4 > 0 and ahead5 > ahead3):
                     continue
-                gain5 = gain4 - costs[t4, other]
-                gain5 -= surcharge(searcher, t5, t4) if side else surcharge(searcher, t4, t5)
+                gain5 = gain4 - price(searcher, t5 if side else t4, t4 if side else t5, costs[t4, other])
                 kind = TWO_OPT_TWICE if way4 < 0 else SHIFT
                 way6 = 1 if ahead5 < ahead3 else -1
                 while gain5 > 0:
@@ -86,3 +90,20 @@ def search_locality(searcher: Any, t1: int, t2: int, direction: int, gain: int) 
                         break
                     kind, way6 = TWO_REVERSALS, -1
     return False
+
+
+@subroutine
+def make_move(tour: ArrayTour, kind: int, t: Ints, cuts: Ints) -> None:
+    """`t` holds t1 to t6, and `cuts` is room for three places."""
+    t1, t2, t3, t4, t5, t6 = t[0], t[1], t[2], t[3], t[4], t[5]
+    if kind == SHIFT:
+        a, b, c = (t2, t6, t4) if city_at(tour, place_of(tour, t1) + 1) == t2 else (t3, t5, t1)
+        cuts[0], cuts[1], cuts[2] = place_of(tour, a), place_of(tour, b), place_of(tour, c)
+        reverse_order_of_stretches(tour, cuts[:3])
+    elif kind == TWO_REVERSALS:
+        two_opt(tour, t1, t2, t6, t5)
+        two_opt(tour, t2, t5, t3, t4)
+    else:
+        two_opt(tour, t1, t2, t4, t3)
+        if kind == TWO_OPT_TWICE:
+            two_opt(tour, t1, t4, t6, t5)

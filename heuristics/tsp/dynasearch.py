@@ -1,0 +1,75 @@
+"""Iterated dynasearch (Congram 2000, 7.4): kick with two random 3-opt moves, descend, keep what is no worse."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from permopt.core.clock import load
+from permopt.core.compile import inline, kernel
+from permopt.core.link import Link
+from permopt.core.primitives import random_below, random_state
+from permopt.core.search import Search
+from permopt.core.signals import stopped
+from permopt.core.types import Ints
+from permopt.heuristics.tsp.arcs import offer_tour
+from permopt.heuristics.tsp.array_tour import ArrayTour, city_at, copy_tour, new_tour
+from permopt.heuristics.tsp.candidates import terrain_of
+from permopt.heuristics.tsp.descent import LENGTH, Descent, descend, exchange, new_descent
+from permopt.heuristics.tsp.locality import SHIFT
+from permopt.heuristics.tsp.nearest_neighbour import first_tour
+from permopt.instances.tsp import Tsp
+
+_KICKS_A_CITY, _MOST_KICKS = 10, 10_000
+_BATCH = 500  # kicks between reports
+
+
+def solve(
+    tsp: Tsp,
+    search: Search,
+    moves: str = "3-opt",
+    kicks: int | None = None,
+    neighbourhood: Sequence[str] | None = None,
+) -> None:
+    order = first_tour(tsp, search)
+    if neighbourhood:
+        load("permopt.heuristics.neighbourhoods.descent:iterate")(tsp, search, neighbourhood)
+        return
+    arcs, best, random = terrain_of(tsp, search).arcs, new_tour(order), random_state(search.rng)
+    descent = new_descent(tsp, search, arcs, arcs, order, moves)
+    left = search.rounds(min(_KICKS_A_CITY * tsp.size, _MOST_KICKS)) if kicks is None else kicks
+    with search.link() as link:
+        while left and not search.stopped:
+            done = _kick_and_descend(descent, best, min(left, _BATCH), random, link)
+            offer_tour(tsp, search, best.order)
+            search.count("kicks", done)
+            left -= done
+
+
+@inline
+def _shift_at_random(descent: Descent, random: Ints) -> None:
+    tour, t, size = descent.tour, descent.moves[0], len(descent.tour.order)
+    first = random_below(random, size) - size
+    a, b = 1 + random_below(random, size - 1), 1 + random_below(random, size - 2)
+    second, third = first + min(a, b), first + (b + 1 if b >= a else a)
+    t[0], t[2], t[4] = city_at(tour, first), city_at(tour, third), city_at(tour, second)
+    t[1], t[3], t[5] = city_at(tour, first + 1), city_at(tour, third + 1), city_at(tour, second + 1)
+    exchange(descent, np.int64(SHIFT), t)
+
+
+@kernel
+def _kick_and_descend(descent: Descent, best: ArrayTour, kicks: int, random: Ints, link: Link) -> int:
+    done = 0
+    while True:
+        descend(descent, link)
+        if descent.state[LENGTH] <= 0:  # it counts from the best tour
+            copy_tour(descent.tour, best)
+        else:
+            copy_tour(best, descent.tour)
+        descent.state[LENGTH] = 0
+        if done == kicks or stopped(link):
+            return done
+        for _ in range(2):
+            _shift_at_random(descent, random)
+        done += 1
