@@ -55,7 +55,7 @@ class BranchAndCut:
 
     def run(self, most_nodes: int = INFINITY) -> None:
         last = self._done + most_nodes
-        while (self._next or self._open) and self._done < last:
+        while not self.is_finished() and self._done < last:
             self.search.check()
             node, self._next = self._next or heapq.heappop(self._open), None
             if node.bound <= self._target():
@@ -64,6 +64,9 @@ class BranchAndCut:
                 self.search.count("nodes")
             self._closed.add(node.number)
             self.search.prove(self._as_cost(self._least_open_bound()))
+
+    def is_finished(self) -> bool:
+        return not (self._next or self._open)
 
     def _target(self) -> float:
         """The most that `cost @ x` can be in a solution worth finding."""
