@@ -1,0 +1,46 @@
+"""`permopt compare`."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from permopt.cli.main import EXIT_INTERRUPTED
+from permopt.cli.text import printable
+from permopt.reading import read_instances
+from permopt.studies.comparing import run_study
+from permopt.studies.plan import Limits
+
+_EXIT_CONTRADICTION = 1
+
+
+def run(arguments: Namespace) -> int:
+    instances = read_instances(arguments.files, arguments.problem, arguments.flags)
+    limits = Limits(
+        arguments.time_limit, 1 if arguments.threads is None else arguments.threads, arguments.memory_limit
+    )
+    columns = ("runs", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("runs", total=None)
+        study = run_study(
+            instances,
+            arguments.methods,
+            arguments.warm_starts,
+            arguments.seeds,
+            limits,
+            arguments.options,
+            arguments.output,
+            arguments.cluster,
+            lambda done, total: bar.update(task, completed=done, total=total),
+        )
+    print(printable(repr(study)))
+    print(f"\n{len(study.rows) - study.reused} new runs, {study.reused} already stored.")
+    if study.missing:
+        return EXIT_INTERRUPTED
+    print(printable(f"Report: {study.folder}/report.html"))
+    return _EXIT_CONTRADICTION if study.contradictions else 0

@@ -1,0 +1,133 @@
+"""The runs of a study, each with a key that changes whenever anything that it depends on does."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import permopt
+from permopt.catalogue import problem_named
+from permopt.core.errors import InputError, Unsupported
+from permopt.core.registry import Method, Option, convert_options
+from permopt.instances.base import Instance
+from permopt.instances.formats.json_form import format_instance
+from permopt.lookup import find_method, methods
+from permopt.studies.shipping import pack
+from permopt.warm_starts import plan_starts
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float | None
+    threads: int
+    gigabytes: float | None  # None for an equal share of the machine that does the run
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that a worker needs, so it shares neither a disk nor an import path with the study."""
+
+    key: str
+    names: dict[str, Any]  # instance, problem, size, method, warm_start and seed
+    limits: Limits
+    refusal: str | None = None  # why this run cannot be made
+    instance: bytes = field(default=b"", repr=False)
+    # The warm start, the options, and the user's own heuristics that the run names
+    setup: bytes = field(default=b"", repr=False)
+    has_user_code: bool = False
+
+
+def plan_runs(
+    instances: Sequence[Instance],
+    method_names: Sequence[str],
+    warm_starts: Sequence[Any],
+    seeds: Sequence[int],
+    limits: Limits,
+    options: Mapping[str, Any],
+) -> list[Run]:
+    _refuse_unknown_names(instances, method_names, warm_starts)
+    start_names = list(_distinct([_start_name(start) for start in warm_starts]))
+    runs = []
+    used: set[str] = set()
+    for instance, name in zip(instances, _distinct([each.name for each in instances]), strict=True):
+        packed = pack(instance)
+        fingerprint = _fingerprint(instance, packed)
+        for method, (start, start_name) in product(method_names, zip(warm_starts, start_names, strict=True)):
+            refusal, taken, own = _fit(instance, method, start, options)
+            used |= taken.keys()
+            setup = pack((start, taken, own))
+            has_user_code = bool(own) or not isinstance(start, str)
+            settings = setup if has_user_code or any(map(callable, taken.values())) else sorted(taken.items())
+            for seed in seeds:
+                names = {"instance": name, "problem": instance.problem, "size": instance.size}
+                names |= {"method": method, "warm_start": start_name, "seed": seed}
+                key = _digest(repr((permopt.__version__, fingerprint, names, limits, settings)).encode())
+                runs.append(Run(key, names, limits, refusal, packed, setup, has_user_code))
+    if (unused := sorted(options.keys() - used)) and not all(run.refusal for run in runs):
+        raise InputError(f"no method of this study has the option {unused[0]!r}")
+    return runs
+
+
+def _refuse_unknown_names(
+    instances: Sequence[Instance], method_names: Sequence[str], starts: Sequence[Any]
+) -> None:
+    """A name that one problem lacks is a row; one that all of them lack is a slip."""
+    known = {method.name for problem in {each.problem for each in instances} for method in methods(problem)}
+    named_starts = [start for start in starts if isinstance(start, str) and start not in ("auto", "none")]
+    for name in (*method_names, *named_starts):
+        if not isinstance(name, str) or name not in known:
+            find_method(instances[0], name)
+
+
+def _fit(
+    instance: Instance, name: str, start: Any, options: Mapping[str, Any]
+) -> tuple[str | None, dict[str, Any], list[Method]]:
+    """Why the pair does not fit, the options that it takes, and the user's heuristics in it."""
+    try:
+        method = find_method(instance, name)
+        involved = [method, *(each.method for each in plan_starts(instance, method, start) if each.method)]
+    except Unsupported as error:
+        return str(error), {}, []
+    except InputError as error:
+        return str(error).partition(" It has:")[0], {}, []
+    taken: dict[str, Option] = {}
+    for each in reversed(involved):
+        taken |= {option.name: option for option in each.options if option.name in options}
+    try:
+        convert_options(list(taken.values()), options)
+    except InputError as error:
+        return str(error), dict.fromkeys(taken), []
+    built_in = problem_named(instance.problem).methods
+    own = [each for each in involved if each not in built_in and each in methods(instance.problem)]
+    return None, {option: options[option] for option in taken}, own
+
+
+def _start_name(start: Any) -> str:
+    if isinstance(start, list | tuple) and all(isinstance(each, str) or callable(each) for each in start):
+        return "+".join(map(_start_name, start))
+    return start if isinstance(start, str) else str(getattr(start, "__name__", "given"))
+
+
+def _distinct(names: list[str]) -> Iterator[str]:
+    seen: Counter[str] = Counter()
+    for name in names:
+        seen[name] += 1
+        while seen[name] > 1 and f"{name} ({seen[name]})" in names:
+            seen[name] += 1
+        yield name if seen[name] == 1 else f"{name} ({seen[name]})"
+
+
+def _fingerprint(instance: Instance, packed: bytes) -> str:
+    """From the JSON form, which does not depend on what the instance has cached."""
+    with suppress(InputError):
+        return _digest(format_instance(instance).encode())
+    return _digest(packed)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:20]

@@ -1,0 +1,41 @@
+"""What is kept of a run: the result's JSON with a `run` object beside it, and one row of the table."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from permopt.core.result import FORMAT, Result
+from permopt.studies.plan import Run
+
+Row = dict[str, Any]
+
+COLUMNS = (
+    *("instance", "problem", "size", "method", "warm_start", "seed", "status", "objective", "bound"),
+    *("root_bound", "gap", "seconds", "warm_start_seconds", "nodes", "stopped_by", "reason"),
+)
+
+
+def _describe(run: Run) -> dict[str, Any]:
+    return {"key": run.key, **run.names, "limits": asdict(run.limits)}
+
+
+def finished(run: Run, result: Result, host: str) -> dict[str, Any]:
+    return result.to_dict() | {"run": _describe(run) | {"host": host}}
+
+
+def failed(
+    run: Run, status: str, reason: str, seconds: float | None = None, is_unsound: bool = False
+) -> dict[str, Any]:
+    """`status` is `unsupported` or `error`."""
+    facts = {"status": status, "reason": reason, "seconds": seconds, "unsound": is_unsound}
+    return {"format": FORMAT, **facts, "run": _describe(run)}
+
+
+def row_of(record: dict[str, Any]) -> Row:
+    stats, start = record.get("stats", {}), record.get("warm_start") or {}
+    known = record | record["run"]
+    known |= {"root_bound": stats.get("root_bound"), "nodes": stats.get("nodes", stats.get("states"))}
+    known["warm_start_seconds"] = start.get("seconds")
+    row = {column: known.get(column) for column in COLUMNS}
+    return row | {key: round(row[key], 6) for key in ("seconds", "warm_start_seconds") if row[key]}
