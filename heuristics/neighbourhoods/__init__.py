@@ -1,0 +1,5 @@
+"""Congram's exponential neighbourhoods, each searched exactly in polynomial time."""
+
+from permopt.heuristics.neighbourhoods.library import neighbourhoods
+
+__all__ = ["neighbourhoods"]

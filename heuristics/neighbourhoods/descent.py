@@ -1,0 +1,111 @@
+"""Iterated descent through a list of neighbourhoods in turn, on sliding windows where they are costly."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from permopt.core.clock import load
+from permopt.core.errors import InputError
+from permopt.core.search import Search
+from permopt.core.types import Ints
+from permopt.heuristics.neighbourhoods.landscapes import landscape_of
+from permopt.heuristics.neighbourhoods.library import FOR_TOURS, Neighbourhood, neighbourhoods
+
+_KICKS = 100
+_WINDOWS = {1: 1000, 2: 1000, 3: 200, 4: 60, 5: 30, 6: 30}  # by degree: a search takes some milliseconds
+_MOST_K = 16
+
+
+class _Turn(NamedTuple):
+    neighbourhood: Neighbourhood
+    options: dict[str, int]
+    window: int
+
+
+def _turn(instance: Any, text: str) -> _Turn:
+    """`balas:8` sets k."""
+    known, (name, _, k) = neighbourhoods(instance), str(text).partition(":")
+    if name not in known:
+        if instance.problem == "tsp" and any(entry.name == name for entry in FOR_TOURS):
+            fault = f"the neighbourhood {name} needs {'symmetric costs' if known else 'an unrestricted tour'}"
+        else:
+            close = get_close_matches(name, known, n=1)
+            fault = f"no neighbourhood is named {name!r}" + (f" (did you mean {close[0]}?)" if close else "")
+        raise InputError(f"{fault}; this instance has: {', '.join(known) or 'none'}")
+    options = known[name].options(**({"k": k} if k else {}))
+    window = _WINDOWS[known[name].degree]
+    if reach := options.get("k"):
+        if reach > _MOST_K:
+            raise InputError(f"k is {reach}; expected at most {_MOST_K} in an iterated search")
+        window = min(window, max(2 * reach, (1 << 20) // (reach << reach)))
+    return _Turn(known[name], options, min(window, instance.size))
+
+
+class _Descent:
+    def __init__(self, instance: Any, search: Search, turns: list[_Turn]) -> None:
+        self.search, self.turns, self.size = search, turns, instance.size
+        self.landscape = landscape_of(instance)
+
+    def settle(self, items: Ints) -> Ints:
+        """A whole order or a stretch of one, once no neighbourhood improves it, or at a stop."""
+        items, idle, number = items.copy(), 0, 0
+        while idle < len(self.turns) and not self.search.stopped:
+            turn = self.turns[number % len(self.turns)]
+            improved = self._slide(turn, items)
+            # A single window is left at its own local optimum; several may have disturbed each other.
+            idle, number = int(turn.window >= len(items)) if improved else idle + 1, number + 1
+        return items
+
+    def _slide(self, turn: _Turn, items: Ints) -> bool:
+        if turn.window == self.size == len(items):
+            return self._descend(turn, self.landscape.whole(), items)
+        width, improved = min(turn.window, len(items)), False
+        last = len(items) - (1 if self.landscape.closed and len(items) == self.size else width)
+        for first in [*range(0, last, width // 2), last]:
+            places, local = (first + np.arange(width)) % len(items), np.arange(width)
+            if self._descend(turn, self.landscape.window(items[places]), local):
+                moved = items[places][self.landscape.opened(local)]
+                improved |= bool((moved != items[places]).any())
+                items[places] = moved
+            if self.search.stopped:
+                break
+        return improved
+
+    def _descend(self, turn: _Turn, matrix: Ints, order: Ints) -> bool:
+        first = cost = self.landscape.cost_in(matrix, order)
+        while not self.search.stopped:
+            neighbour = turn.neighbourhood.best(matrix, order, **turn.options)
+            self.search.count("searches")
+            if (lower := self.landscape.cost_in(matrix, neighbour)) >= cost:
+                break
+            order[:], cost = neighbour, lower
+        return cost < first
+
+
+def iterate(instance: Any, search: Search, names: Sequence[str], kicks: int = _KICKS) -> None:
+    """Descend; then kick the best order within one window, and descend there, again and again."""
+    turns, size, rng = [_turn(instance, name) for name in names], instance.size, search.rng
+    need = max(turn.neighbourhood.memory(turn.window, **turn.options) for turn in turns)
+    search.reserve(need, "the neighbourhood's table")
+    descent, width = _Descent(instance, search, turns), max(turn.window for turn in turns)
+    landscape = descent.landscape
+    if landscape.closed:
+        best = load("permopt.heuristics.tsp.nearest_neighbour:first_tour")(instance, search)
+    else:
+        best = rng.permutation(size) if search.best is None else search.best
+    trial, score = descent.settle(best), landscape.score(best)
+    for kick in range(search.rounds(kicks) + 1):
+        if kick:
+            trial = np.roll(best, rng.integers(size)) if landscape.closed else best.copy()
+            first = int(rng.integers(size - width + 1))
+            trial[first : first + width] = descent.settle(landscape.kicked(trial[first : first + width], rng))
+            search.count("kicks")
+        if (trial_score := landscape.score(trial)) <= score:
+            best, score = trial, trial_score
+        if not score[0] and score[1] < search.cost:
+            search.offer(best, score[1])
+        search.check()
