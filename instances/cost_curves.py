@@ -1,0 +1,108 @@
+"""A user's cost of each job's finishing time, tabulated so that kernels, models and files can hold it."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import Array, Ints
+from permopt.instances.numbers import Scale, as_numbers, choose_scale
+
+MOST_CELLS = 20_000_000
+
+
+@dataclass(frozen=True)
+class CostCurves:
+    moments: Ints  # rising from 0; every time at which a job can finish is among them
+    table: Ints  # [machine, job, moment]
+    scale: Scale
+
+    def at(self, machine: int, jobs: Any, finish: Any) -> Ints:
+        return self.table[machine, jobs, np.minimum(self.moments.searchsorted(finish), len(self.moments) - 1)]
+
+
+def finishing_times(times: Ints, most: int) -> Ints | None:
+    """The totals of all subsets, or every tick where they are dense. None if there are over `most`."""
+    total, tick = int(times.sum()), max(1, int(np.gcd.reduce(times)))
+    sums = np.zeros(1, dtype=np.int64)
+    for time in times:
+        if total // tick < min(most, 2 * len(sums)):
+            return np.arange(0, total + 1, tick)
+        sums = np.union1d(sums, sums + time)
+        if len(sums) > most:
+            return None
+    return sums
+
+
+def tabulate(cost: Any, times: Ints, time_scale: Scale, labels: Sequence[str], room: int) -> CostCurves:
+    """`cost` is a function of job and finish, a function of finish for each job, or a ready table."""
+    most = MOST_CELLS // times.size
+    grids = [finishing_times(row, most) for row in times]
+    known = [grid for grid in grids if grid is not None]
+    if len(known) < len(grids) or len(moments := np.unique(np.concatenate(known))) > most:
+        raise InputError(
+            f"a cost function would need over {MOST_CELLS:,} values; round the times more coarsely"
+        )
+    if isinstance(cost, Mapping):
+        values = as_numbers(cost.get("table"), "the cost table", 3)
+        if values.shape != (*times.shape, len(moments)):
+            raise InputError(
+                f"the cost table has the shape {values.shape}; expected {(*times.shape, len(moments))}"
+            )
+    else:
+        finishes = time_scale.restore(moments).tolist()
+        curve_of = _curves(cost, times.shape[1])
+        rows = [
+            _sample(curve_of(job, machine), finishes, int(moments.searchsorted(time)), labels[job])
+            for (machine, job), time in np.ndenumerate(times)
+        ]
+        values = np.array(rows).reshape(*times.shape, -1)
+    scale = choose_scale(values, what="costs", terms=times.shape[1], room=room)
+    return CostCurves(moments, scale.apply(values), scale)
+
+
+def _curves(cost: Any, jobs: int) -> Callable[[int, int], Callable[[float], Any]]:
+    """A function that requires one more argument is also told the machine."""
+    if callable(cost):
+        functions = [partial(cost, job) for job in range(jobs)]
+    elif isinstance(cost, Sequence) and len(cost) == jobs and all(map(callable, cost)):
+        functions = list(cost)
+    else:
+        raise InputError(f"cost: expected a function of job and finish, or {jobs} functions of finish")
+
+    def curve_of(job: int, machine: int) -> Callable[[float], Any]:
+        function = functions[job]
+        return (lambda finish: function(finish, machine)) if _needs_two(function) else function
+
+    return curve_of
+
+
+def _needs_two(function: Callable[..., Any]) -> bool:
+    try:
+        inspect.signature(function).bind(0)
+    except TypeError:
+        return True
+    except ValueError:  # a built-in with no signature
+        pass
+    return False
+
+
+def _sample(curve: Callable[[float], Any], finishes: list[float], first: int, label: str) -> Array:
+    """The curve is not asked about times at which the job cannot have finished."""
+    try:
+        results = [curve(finish) for finish in finishes[first:]]
+    except Exception as error:
+        raise InputError(f"the cost function failed for job {label}: {error!r}") from error
+    values = as_numbers(results, f"the costs of job {label}", 1)
+    if not (finite := np.isfinite(values)).all():
+        wrong = int(finite.argmin())
+        raise InputError(
+            f"the cost of job {label} at time {finishes[first + wrong]} is {values[wrong]}; expected a finite number"
+        )
+    return np.concatenate([np.full(first, values[0]), values])

@@ -1,0 +1,283 @@
+"""Machine scheduling.
+
+Input: jobs with times, weights and due dates, or with any cost of their finishing times; one machine,
+perhaps with precedences, or several that may differ. A machine starts at time 0 and never idles.
+Solution: an `order` of the jobs, or `groups`: an order for each machine.
+Objective: minimise the total cost, by default the sum of weight * max(0, finish - due).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import MAX_TOTAL, Array, Flags, Ints, Solution
+from permopt.instances.base import Instance
+from permopt.instances.cost_curves import CostCurves, tabulate
+from permopt.instances.frames import column_labels, labels_of, values_of
+from permopt.instances.numbers import Scale, as_numbers, check_size, choose_scale, require
+from permopt.instances.precedences import as_pairs, name_broken, name_cycle, transitive_closure
+
+MOST_MACHINES = 1000
+_ROOM = MAX_TOTAL // 4  # engines take differences of costs, and add multipliers to them
+
+
+class Scheduling(Instance):
+    """Jobs on one machine or several.
+
+    `times`, `weights` (by default 1) and `due` (by default 0) have an entry for each job, or a row for
+    each job with a column for each machine. A data frame with the columns time, weight and due may stand
+    for all three. `machines` counts machines that are alike. `before` holds pairs of jobs.
+    `cost` replaces weighted tardiness: a function `(job, finish)` or `(job, finish, machine)` of
+    positions and a time, or a list of functions `(finish)`, one a job.
+    """
+
+    problem = "scheduling"
+    item = "job"
+    group = "machine"
+
+    def __init__(
+        self,
+        times: Any,
+        weights: Any = None,
+        due: Any = None,
+        *,
+        cost: Any = None,
+        machines: int | None = None,
+        before: Any = None,
+        labels: Iterable[Any] | None = None,
+        name: str | None = None,
+    ) -> None:
+        if weights is None and due is None and (columns := _job_columns(times)):
+            times, weights, due, named = columns
+            labels = named if labels is None else labels
+        own_labels = labels_of(times, weights, due)
+        times, weights, due = (values_of(each, own_labels, "the jobs") for each in (times, weights, due))
+        labels = own_labels if labels is None else labels
+        if cost is not None and (weights is not None or due is not None):
+            raise InputError("give either a cost function, or weights and due dates")
+        times = _by_job(times, "times")
+        check_size(len(times), "jobs")
+        super().__init__(len(times), labels, name)
+        times, weights, due = self._by_machine(times, weights, due, machines)
+        self.machines = len(times)
+        self.solution_key = "order" if self.machines == 1 else "groups"
+        self.time_scale, self.weight_scale = _scales(times, weights, due)
+        self.times, self.due = self.time_scale.apply(times), self.time_scale.apply(due)  # [machine, job]
+        self.weights = self.weight_scale.apply(weights)
+        self.curves: CostCurves | None = None
+        self.scale = self.time_scale * self.weight_scale
+        self.precedences = as_pairs(self, before)
+        self.has_precedences = len(self.precedences) > 0
+        if self.has_precedences and self.machines > 1:
+            raise InputError(f"precedences are for one machine, and there are {self.machines}")
+        if cost is not None:
+            self.curves = tabulate(cost, self.times, self.time_scale, self.labels, _ROOM)
+            self.scale = self.curves.scale
+
+    def _by_machine(self, times: Array, weights: Any, due: Any, machines: int | None) -> list[Array]:
+        given = {
+            "times": times,
+            "weights": _by_job(np.ones(self.size, dtype=int) if weights is None else weights, "weights"),
+            "due dates": _by_job(np.zeros(self.size, dtype=int) if due is None else due, "due dates"),
+        }
+        if machines is None:
+            machines = max(table.shape[1] for table in given.values())
+        if isinstance(machines, bool) or not isinstance(machines, int | np.integer):
+            raise InputError(f"machines is {machines!r}; expected a whole number")
+        check_size(machines, "machines", MOST_MACHINES)
+        for what, table in given.items():
+            if len(table) != self.size:
+                raise InputError(f"found {len(table)} {what}; expected {self.size}")
+            if table.shape[1] not in (1, machines):
+                raise InputError(f"{what}: found {table.shape[1]} columns for {machines} machines")
+            for column in table.T:
+                require(np.isfinite(column), column, what, "a finite number", self.labels)
+                require((column >= 0) | (what == "due dates"), column, what, "zero or more", self.labels)
+        return [np.broadcast_to(table.T, (machines, self.size)) for table in given.values()]
+
+    def job_costs(self, jobs: Any, finish: Any, machine: int = 0) -> Ints:
+        """What jobs cost when they finish at these times; the two arrays are broadcast."""
+        if self.curves is not None:
+            return self.curves.at(machine, jobs, finish)
+        return self.weights[machine, jobs] * np.maximum(0, finish - self.due[machine, jobs])
+
+    def sequences(self, solution: Solution) -> list[Ints]:
+        """Each machine's order, also where there is one."""
+        return [solution] if self.machines == 1 else solution
+
+    def from_sequences(self, sequences: list[Ints]) -> Solution:
+        return sequences[0] if self.machines == 1 else sequences
+
+    def before(self) -> Flags:
+        """[i, j]: the precedences put i before j."""
+        if not self.has_precedences:
+            return np.zeros((self.size, self.size), dtype=bool)
+        return transitive_closure(self.size, self.precedences)
+
+    def classes(self) -> Ints:
+        """A number for each job, shared by jobs that can change places in any schedule at no cost."""
+        parts: list[Array] = [self.times.T, self.weights.T, self.due.T]
+        if self.curves is not None:
+            parts.append(self.curves.table.swapaxes(0, 1))
+        if self.has_precedences:
+            parts += [before := self.before(), before.T]
+        numbers: dict[bytes, int] = {}
+        keys = (b"".join(part[job].tobytes() for part in parts) for job in range(self.size))
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+    def like_previous(self) -> Flags:
+        """For each machine, whether it has the same times and costs as the one before."""
+        parts = [self.times, self.weights, self.due] + ([] if self.curves is None else [self.curves.table])
+        alike = (all(np.array_equal(part[m], part[m - 1]) for part in parts) for m in range(1, self.machines))
+        return np.array([False, *alike])
+
+    def time_unit(self) -> int:
+        """The largest unit that measures all times."""
+        return max(1, int(np.gcd.reduce(self.times, axis=None)))
+
+    def in_ticks(self) -> tuple[int, Ints, Ints]:
+        """The largest unit that measures all times and due dates, and those in it.
+
+        Due dates are brought within the horizon, which takes the cost at time 0 off each job's cost.
+        """
+        due = self.due.clip(0, self.times.sum(axis=1, keepdims=True))
+        tick = max(1, int(np.gcd.reduce(np.append(self.times, due))))
+        return tick, self.times // tick, due // tick
+
+    def check(self, solution: Any) -> Solution:
+        if self.machines == 1:
+            order = self.as_permutation(solution)
+            if self.has_precedences and (
+                broken := name_broken(self.labels, self.precedences, order.argsort())
+            ):
+                raise InputError(f"job {broken}")
+            return order
+        groups = self.as_groups(solution)
+        if len(groups) > self.machines:
+            raise InputError(f"found orders for {len(groups)} machines; expected {self.machines}")
+        groups += [np.zeros(0, dtype=np.int64)] * (self.machines - len(groups))
+        self.as_permutation(np.concatenate(groups))
+        return groups
+
+    def timetable(self, solution: Solution) -> list[tuple[int, Ints, Ints]]:
+        """Each machine, with its jobs and their finishing times."""
+        orders = enumerate(self.sequences(solution))
+        return [(machine, jobs, self.times[machine, jobs].cumsum()) for machine, jobs in orders]
+
+    def cost(self, solution: Solution) -> int:
+        return sum(
+            int(self.job_costs(jobs, ends, machine).sum()) for machine, jobs, ends in self.timetable(solution)
+        )
+
+    def least_costs(self) -> Ints:
+        """The least that each job can cost on each machine."""
+        if self.curves is not None:
+            return self.curves.table.min(axis=2)
+        return self.weights * np.maximum(0, self.times - self.due)
+
+    def simple_bound(self) -> int:
+        bound = int(self.least_costs().min(axis=0).sum())
+        if self.curves is not None or self.machines > 1:
+            return bound
+        # Tardiness is at least lateness, which Smith's ratio rule minimises. The ratios are compared
+        # in floating point, hence the margin.
+        times, weights, due = self.times[0], self.weights[0], self.due[0]
+        order = np.argsort(-weights / np.maximum(times, 1e-30), kind="stable")
+        weighted_finish = int(weights[order] @ times[order].cumsum())
+        return max(bound, weighted_finish - (weighted_finish >> 48) - int(weights @ due))
+
+    def rounding_error(self, solution: Solution) -> float:
+        if self.curves is not None or self.scale.exact:
+            return super().rounding_error(solution)
+        error = 0.0
+        for machine, jobs, ends in self.timetable(solution):
+            tardiness = np.maximum(0, ends - self.due[machine, jobs])
+            if not self.time_scale.exact:
+                drift = np.sqrt(np.arange(2, len(jobs) + 2)) * (tardiness > 0)
+                error += 0.3 * float(self.weights[machine, jobs] @ drift)
+            if not self.weight_scale.exact:
+                error += 0.3 * float(tardiness.sum())
+        return error
+
+    def contradiction(self) -> str | None:
+        return name_cycle(self.labels, self.precedences) if self.has_precedences else None
+
+    def details(self, solution: Solution) -> dict[str, Any]:
+        columns = self.columns(solution)
+        late = {"late_jobs": sum(time > 0 for time in columns["tardiness"])} if self.curves is None else {}
+        return late | {"last_finish": max(columns["finish"])}
+
+    def columns(self, solution: Solution) -> dict[str, list[Any]]:
+        timetable = self.timetable(solution)
+        machine = np.concatenate([np.full(len(jobs), number) for number, jobs, _ in timetable])
+        jobs, ends = (np.concatenate([row[part] for row in timetable]) for part in (1, 2))
+        times = {"start": ends - self.times[machine, jobs], "finish": ends}
+        if self.curves is None:
+            times |= {
+                "due": self.due[machine, jobs],
+                "tardiness": np.maximum(0, ends - self.due[machine, jobs]),
+            }
+        costs = np.concatenate([self.job_costs(jobs, ends, number) for number, jobs, ends in timetable])
+        columns = {title: self.time_scale.restore(values).tolist() for title, values in times.items()}
+        return columns | {"cost": self.scale.restore(costs).tolist()}
+
+    def to_data(self) -> dict[str, Any]:
+        def by_job(values: Ints, scale: Scale) -> list[Any]:
+            return scale.restore(values[0] if (values == values[0]).all() else values.T).tolist()
+
+        data: dict[str, Any] = {"times": by_job(self.times, self.time_scale), "machines": self.machines}
+        if self.curves is None:
+            data |= {
+                "weights": by_job(self.weights, self.weight_scale),
+                "due": by_job(self.due, self.time_scale),
+            }
+        else:
+            data["cost"] = {"table": self.scale.restore(self.curves.table).tolist()}
+        return data | {"before": self.precedences.tolist()}
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
+        keywords = {key: data.get(key) for key in ("weights", "due", "cost", "machines", "before")}
+        return cls(data["times"], **keywords, labels=labels, name=name)
+
+
+def _job_columns(given: Any) -> tuple[Any, Any, Any, list[str] | None] | None:
+    """Times, weights, due dates and names, if this is a data frame with a column of times."""
+    titles = {title.strip().lower(): place for place, title in enumerate(column_labels(given) or ())}
+    if "time" not in titles:
+        return None
+    times, weights, due, names = (
+        given.iloc[:, titles[key]] if key in titles else None for key in ("time", "weight", "due", "job")
+    )
+    return times, weights, due, labels_of(labels=names)
+
+
+def _by_job(values: Any, what: str) -> Array:
+    """A row for each job."""
+    try:
+        return as_numbers(values, what, 2)
+    except InputError:
+        return as_numbers(values, what, 1)[:, None]
+
+
+def _scales(times: Array, weights: Array, due: Array) -> tuple[Scale, Scale]:
+    """Scales for times and weights, such that the total weight times the latest tardiness fits."""
+    size = times.shape[1]
+
+    def reach(scale: Scale, terms: int, *arrays: Array) -> int:
+        return max(1, terms * max(int(np.abs(scale.apply(array)).max()) for array in arrays))
+
+    def time_scale(room: int) -> Scale:
+        return choose_scale(times, due, what="times and due dates", terms=size + 1, room=room)
+
+    horizon = reach(time_scale(_ROOM), size + 1, times, due)
+    weight_scale = choose_scale(weights, what="weights", terms=size, room=_ROOM)
+    if weight_scale.places > 0:
+        room = max(math.isqrt(_ROOM), _ROOM // horizon)
+        weight_scale = choose_scale(weights, what="weights", terms=size, room=room)
+    return time_scale(_ROOM // reach(weight_scale, size, weights)), weight_scale

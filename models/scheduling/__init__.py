@@ -1,0 +1,1 @@
+"""MIP and CP formulations of machine scheduling."""

@@ -1,0 +1,121 @@
+"""The CP model: jobs are intervals that do not overlap on a machine."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from permopt.core.search import Search
+from permopt.core.types import Solution
+from permopt.models.cpsat_model import BYTES_PER_VARIABLE, CpFormulation
+from permopt.models.scheduling.timetables import from_timetable
+
+
+class Intervals(CpFormulation):
+    """Job j ends at `finish[j]` ticks, on the machine m with `runs_on[m][j]`, and costs `charge[m][j]` there.
+
+    With weighted tardiness the charge is the tardiness. With a cost function it is read from the table
+    at `moment[j]`.
+    """
+
+    def build(self, search: Search) -> None:
+        instance, model, jobs = self.instance, self.cpsat, range(self.instance.size)
+        cells = 0 if instance.curves is None else instance.curves.table.size
+        search.reserve(BYTES_PER_VARIABLE * (4 * instance.times.size + cells), "the model")
+        self.tick, self.times, self.due = instance.in_ticks()
+        self.horizon = int(self.times.sum(axis=1).max())
+        self.finish = [model.new_int_var(0, self.horizon, f"finish[{job}]") for job in jobs]
+        self.runs_on = [
+            [model.new_bool_var(f"runs_on[{m},{job}]") for job in jobs] for m in range(instance.machines)
+        ]
+        self.load = [model.new_int_var(0, self.horizon, f"load[{m}]") for m in range(instance.machines)]
+        for job in jobs:
+            model.add_exactly_one(row[job] for row in self.runs_on)
+        for machine in range(instance.machines):
+            search.check()
+            self._fill_machine(machine)
+        for first, second in instance.precedences.tolist():
+            model.add(self.finish[first] + int(self.times[0, second]) <= self.finish[second])
+        self.moment: list[Any] = []
+        self.looked_up: list[list[Any]] = []
+        model.minimize(self._tardiness() if instance.curves is None else self._tabulated_costs(search))
+
+    def _fill_machine(self, machine: int) -> None:
+        """Jobs that do not overlap, and all end by their total time, leave no idle time."""
+        model, intervals = self.cpsat, []
+        jobs = list(zip(self.times[machine].tolist(), self.finish, self.runs_on[machine], strict=True))
+        for time, finish, is_here in jobs:
+            intervals.append(model.new_optional_fixed_size_interval_var(finish - time, time, is_here, ""))
+            model.add(finish >= time).only_enforce_if(is_here)
+            model.add(finish <= self.load[machine]).only_enforce_if(is_here)
+        model.add(self.load[machine] == sum(time * is_here for time, _, is_here in jobs))
+        model.add_no_overlap(intervals)
+
+    def _new_charges(self, most: Any) -> None:
+        rows = enumerate(most.tolist())
+        self.charge = [
+            [self.cpsat.new_int_var(0, top, f"charge[{m},{j}]") for j, top in enumerate(row)]
+            for m, row in rows
+        ]
+
+    def _tardiness(self) -> Any:
+        instance, terms = self.instance, []
+        overdue = instance.weights * np.maximum(0, -instance.due)  # what is owed at time 0
+        self.offset = int(overdue.min(axis=0).sum())
+        rates, surcharges = instance.weights * self.tick, overdue - overdue.min(axis=0)
+        self.unit = max(1, int(np.gcd.reduce(np.append(rates, surcharges))))
+        self._new_charges(self.horizon - self.due)
+        for (machine, job), due in np.ndenumerate(self.due):
+            charge, is_here = self.charge[machine][job], self.runs_on[machine][job]
+            self.cpsat.add(charge >= self.finish[job] - int(due)).only_enforce_if(is_here)
+            terms.append(int(rates[machine, job]) // self.unit * charge)
+            terms.append(int(surcharges[machine, job]) // self.unit * is_here)
+        return sum(terms)
+
+    def _tabulated_costs(self, search: Search) -> Any:
+        model, curves, least = self.cpsat, self.instance.curves, self.instance.least_costs().min(axis=0)
+        extra = curves.table - least[:, None]
+        self.offset, self.unit = int(least.sum()), max(1, int(np.gcd.reduce(extra, axis=None)))
+        self.table = extra // self.unit
+        self._new_charges(self.table.max(axis=2))
+        self.looked_up = [
+            [model.new_int_var(0, top, "") for top in row] for row in self.table.max(axis=2).tolist()
+        ]
+        for job, finish in enumerate(self.finish):
+            search.check()
+            self.moment.append(moment := model.new_int_var(0, len(curves.moments) - 1, f"moment[{job}]"))
+            model.add_element(moment, (curves.moments // self.tick).tolist(), finish)
+            for machine, costs in enumerate(self.table[:, job].tolist()):
+                cost = self.looked_up[machine][job]
+                model.add_element(moment, costs, cost)
+                model.add(self.charge[machine][job] >= cost).only_enforce_if(self.runs_on[machine][job])
+        return sum(charge for row in self.charge for charge in row)
+
+    def encode(self, solution: Solution) -> Iterator[tuple[Any, int]]:
+        curves = self.instance.curves
+        for home, jobs, ends in self.instance.timetable(solution):
+            yield self.load[home], self.times[home, jobs].sum()
+            for job, end in zip(jobs.tolist(), ends.tolist(), strict=True):
+                yield self.finish[job], end // self.tick
+                if curves is None:
+                    charges = np.maximum(0, end // self.tick - self.due[:, job])
+                else:
+                    yield self.moment[job], (moment := curves.moments.searchsorted(end))
+                    charges = self.table[:, job, moment]
+                    yield from (
+                        (row[job], charge) for row, charge in zip(self.looked_up, charges, strict=True)
+                    )
+                for machine, charge in enumerate(charges):
+                    yield self.runs_on[machine][job], machine == home
+                    yield self.charge[machine][job], charge if machine == home else 0
+
+    def decode(self, value: Callable[[Any], int]) -> Solution:
+        places = [
+            (machine, job, value(self.finish[job]) * self.tick)
+            for machine, row in enumerate(self.runs_on)
+            for job, is_here in enumerate(row)
+            if value(is_here)
+        ]
+        return from_timetable(self.instance, places)
