@@ -15,7 +15,9 @@ import numpy as np
 from permopt.core.search import Engine, Search
 from permopt.core.types import Ints
 from permopt.instances.lop import Arcs, Lop, strong_components
+from permopt.instances.numbers import MAX_DENSE_ITEMS
 
+_PAIRS_AN_ARC = 20  # in a sparse digraph, at least
 _QUICK_SIZE = 12  # smaller components are reported together, since a report checks the whole order
 
 
@@ -39,6 +41,12 @@ def by_scores(instance: Lop) -> Ints:
     """The items by falling net preference."""
     size, tails, heads, weights = instance.preferences
     return np.argsort(np.bincount(heads, weights, size) - np.bincount(tails, weights, size), kind="stable")
+
+
+def is_sparse(instance: Lop) -> bool:
+    """Whether to work on the arcs rather than on all pairs."""
+    size, arcs = instance.size, len(instance.preferences.tails)
+    return size > MAX_DENSE_ITEMS or arcs * _PAIRS_AN_ARC < size * (size - 1) // 2
 
 
 def by_components(engine: Engine) -> Engine:

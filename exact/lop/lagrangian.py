@@ -14,14 +14,16 @@ import numpy as np
 
 from permopt.core.compile import kernel
 from permopt.core.link import Link
-from permopt.core.primitives import random_state
+from permopt.core.primitives import fill, random_state
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Array, Ints, Reals
 from permopt.exact.lop.components import by_components
-from permopt.exact.lop.relaxation import BYTES_PER_CELL, FREE, Relaxation, ascend, new_relaxation
+from permopt.exact.lop.relaxation import BYTES_PER_CELL, FREE, Effort, Relaxation, ascend, new_relaxation, step_sizes
 from permopt.instances.lop import Lop
 
-T = dict(step=2.0, pw=1.0, root=(0.05, 0.02, 0.05, 1.0, 0), node=(0.1, 0.1, 0.3, 0.2, 0), rp=12, np=4, wt=1.0, every=1)
+_AT_ROOT = Effort(first_violation=1.0, patience=12, progress=0.05, violation=0.02, duality_gap=0.05)
+_AT_NODE = Effort(first_violation=0.05, patience=4, progress=0.1, violation=0.1, duality_gap=0.3)
+_POLISH_EVERY = 8  # nodes
 _NODES_ALONE = 16  # before further threads pay
 _QUEUE_BYTES = 1 << 28  # past this, subtrees are searched depth first
 
@@ -36,10 +38,9 @@ class _Node(NamedTuple):
 
 
 @kernel
-def _branching_cell(lp: Relaxation, count: int, pressure: Reals, wt: float) -> int:
+def _branching_cell(lp: Relaxation, count: int, pressure: Reals) -> int:
     """The free pair that is most fractional under the heaviest multipliers, or -1 if none is free."""
-    for cell in range(len(pressure)):
-        pressure[cell] = 1e-3 + wt * abs(lp.cost[cell])
+    fill(pressure, 1e-3)
     for row in range(count):
         for corner in range(3):
             pressure[lp.rows[row, corner]] += abs(lp.duals[row])
@@ -68,9 +69,7 @@ class Tree:
         self.unit = int(np.gcd.reduce(instance.preferences.weights))
         self.cost = np.triu(instance.margins.T, 1) // self.unit
         self.offset = instance.cost(np.arange(size)[::-1])  # the cost where x is zero
-        sizes = np.abs(self.cost).ravel()
-        typ = np.median(sizes[sizes > 0])
-        self.steps = T["step"] / typ / (1 + sizes / typ) ** T["pw"]
+        self.steps = step_sizes(self.cost)
         rank = np.argsort(search.best)
         centre = np.triu(rank[:, None] < rank, 1).ravel()
         nothing = np.zeros((size, size), dtype=bool)
@@ -130,15 +129,16 @@ class Tree:
         bound, incumbent = node.bound, INFINITY
         while search.cost < incumbent and bound < search.cutoff:  # a better incumbent is a nearer goal
             incumbent, goal = search.cost, -((self.offset - search.cutoff) // self.unit)
-            whole, _, count, rounds = ascend(lp, count, self.steps, goal, T["np"] if node.serial else T["rp"], np.array(T["node"] if node.serial else T["root"]), link)
-            search.count("rounds", rounds)
+            effort = _AT_NODE if node.serial else _AT_ROOT
+            whole, count = ascend(lp, count, self.steps, goal, effort, link)
             bound = max(bound, self.offset + self.unit * whole)
             if not node.serial:
                 search.prove_root(min(bound, search.cost))
             search.check()
             if bound < search.cutoff:
-                search.improve(order_near(lp.centre.reshape(size, size)))
-        cell = _branching_cell(lp, count, lp.target, T["wt"])
+                report = search.improve if self.nodes % _POLISH_EVERY == 1 else search.offer
+                report(order_near(lp.centre.reshape(size, size)))
+        cell = _branching_cell(lp, count, lp.target)
         if bound >= search.cutoff or cell < 0:
             return []
         inherited = lp.centre.astype(np.float32), lp.rows[:count].copy(), lp.duals[:count].copy()

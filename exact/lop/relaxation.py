@@ -49,6 +49,23 @@ class Relaxation(NamedTuple):
     random: Ints
 
 
+class Effort(NamedTuple):
+    """When to give up on a bound. Shares are of the gap that is left to the goal."""
+
+    first_violation: float  # rows come in at half the worst violation, which starts from this guess
+    patience: int  # rounds that may pass without closing the share `progress`
+    progress: float
+    violation: float  # the programme counts as solved within this violation and this share
+    duality_gap: float
+
+
+def step_sizes(cost: Ints) -> Reals:
+    """Heavy pairs move slowly. Where a few dwarf the rest, the light ones need longer steps."""
+    sizes = np.abs(cost).ravel().astype(np.float64)
+    typical = np.median(sizes[sizes > 0])
+    return 5 * min(8.0, math.sqrt(sizes[sizes > 0].mean() / typical)) / (typical + sizes)
+
+
 def new_relaxation(cost: Ints, random: Ints) -> Relaxation:
     size = len(cost)
     cells, capacity = size * size, _ROWS_PER_CELL * size * size
@@ -192,12 +209,10 @@ def _exact_bound(lp: Relaxation, count: int, cost_size: float) -> tuple[int, flo
 
 
 @kernel
-def ascend(
-    lp: Relaxation, count: int, steps: Reals, goal: int, patience: int, tune: Reals, link: Link
-) -> tuple[int, float, int, int]:
+def ascend(lp: Relaxation, count: int, steps: Reals, goal: int, effort: Effort, link: Link) -> tuple[int, int]:
     """Raise the bound from the first `count` rows until it reaches `goal` or plainly will not.
 
-    Returns the bound rounded up, the same as a real, the number of rows, and the rounds taken.
+    Returns the bound and the new number of rows.
     """
     cost_size = 0.0
     for cell in range(len(lp.cost)):
@@ -208,8 +223,9 @@ def ascend(
         cost_size += abs(lp.cost[cell])
     for row in range(count):
         _shift_dual(lp, row, lp.duals[row])
-    bound, height, mark, idle, rounds, violation, primal = -INFINITY, -math.inf, -math.inf, 0, 0, tune[3], 0.0
-    while bound < goal and idle < patience and not stopped(link):
+    bound, height, mark, idle = -INFINITY, -math.inf, -math.inf, 0
+    violation, primal, first = effort.first_violation, 0.0, True
+    while bound < goal and idle < effort.patience and not stopped(link):
         count = _separate(lp, count, max(0.5 * violation, _LEAST_VIOLATION), link)
         for _ in range(_MOVES):
             for _ in range(0 if stopped(link) else _SWEEPS):
@@ -221,10 +237,11 @@ def ascend(
             ij, jk, ik = lp.rows[row, 0], lp.rows[row, 1], lp.rows[row, 2]
             violation = max(violation, abs(lp.centre[ij] + lp.centre[jk] - lp.centre[ik] - 0.5) - 0.5)
         whole, real = _exact_bound(lp, count, cost_size)
-        bound, height, rounds, idle = max(bound, whole), max(height, real), rounds + 1, idle + 1
+        bound, height, idle = max(bound, whole), max(height, real), idle + 1
         gap = goal - 1 - height
-        if height - mark > tune[0] * gap:
+        if height - mark > effort.progress * gap:
             mark, idle = height, 0
-        if violation < tune[1] and abs(primal - real) < tune[2] * gap and rounds >= tune[4]:
+        if not first and violation < effort.violation and abs(primal - real) < effort.duality_gap * gap:
             break
-    return bound, height, count, rounds
+        first = False
+    return bound, count

@@ -48,7 +48,7 @@ def _keep_apart(triples: Ints, ranking: Ints, uses: Ints, most_uses: int) -> int
     return count
 
 
-def violated_triangles(x: Reals, search: Search, most_uses: int = 2) -> Ints:
+def violated_triangles(x: Reals, search: Search, most_uses: int = 3) -> Ints:
     """Rows (i, j, k) that the upper triangle of `x` violates, the worst first. Empty only if none is."""
     room = len(x) ** 2 // 2 + 1
     triples, scores = np.empty((room, 3), dtype=np.int64), np.empty(room)

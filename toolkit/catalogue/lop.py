@@ -27,7 +27,7 @@ PROBLEM = Problem(
     flags=(Option("unranked", "how to count what a ballot leaves out", choices=("ignored", "last")),),
     endings=(".soc", ".soi", ".toc", ".toi", ".mat", ".lop"),
     starts=("dynasearch", "annealing"),
-    improver="permopt.heuristics.lop.insertion:improve",
+    improver="permopt.strategies.lop:polish",
     methods=(
         auto("lop", "Strong components, then local search beside the Lagrangian branch and bound"),
         Method(
@@ -35,6 +35,13 @@ PROBLEM = Problem(
             "exact",
             "permopt.exact.lop.lagrangian:solve",
             "Branch and bound, with the 3-cycle relaxation solved by coordinate ascent on its dual",
+        ),
+        Method(
+            "branch-and-cut",
+            "mip",
+            "permopt.models.lop.branch_and_cut:solve",
+            "The simplex method with 3-cycle cuts, or with cycle cuts on the arcs of a sparse digraph",
+            _LITERATURE,
         ),
         *with_default(
             Method(
