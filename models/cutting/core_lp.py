@@ -165,6 +165,13 @@ class CoreLp:
     def certificate(self) -> Certificate:
         return self._certify(self.cost, self._duals)
 
+    def multipliers(self, pool: Pool) -> tuple[Ints, Reals]:
+        """The ids of the pool's rows in the LP, and their duals in the last solve."""
+        for number, where, ids in self._by_pool(self.keys[: len(self._duals)]):
+            if self._pools[number] is pool:
+                return ids, self._duals[where]
+        return self.keys[:0], self._duals[:0]
+
     def ray(self) -> Certificate | None:
         """A certificate for a cost of zero: a positive bound means that there is no solution."""
         zero = np.zeros(len(self.cost))

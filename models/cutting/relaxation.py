@@ -26,7 +26,8 @@ class Relaxation(ABC):
     # Cutting ends when the last `patience` rounds closed less than this share of the remaining gap.
     root_patience, root_progress = 5, 0.02
     node_patience, node_progress = 2, 0.05
-    row_age = 3  # a cut leaves the LP after it has been slack for so many rounds
+    unsettled = False  # set by `separate` while its basic cuts are so plentiful that a stall means nothing
+    row_age = 2  # a cut leaves the LP after it has been slack for so many rounds
     probes, probe_iterations = 8, 40  # strong branching: candidates a node, and pivots for each side
     highs_options: Mapping[str, Any] = {}
 

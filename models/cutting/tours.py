@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from permopt.core.types import Ints, Solution
+from permopt.core.types import INFINITY, Ints, Solution
+from permopt.exact.assignment import solve_assignment
 from permopt.models.cutting.parity import parity_cuts
 from permopt.models.cutting.pool import Cuts, Point
 from permopt.models.cutting.relaxation import Relaxation
@@ -14,7 +15,7 @@ from permopt.models.cutting.subtours import light_sets, violated_sets
 from permopt.models.cutting.support import components, new_graph, shrunk, support_of
 from permopt.models.cutting.tour_pool import TourPool
 
-P = dict(below=3.2, most=60, noise=0.3, scan=1500, secs=10, tries=2)
+P = dict(below=3.2, most=30, noise=0.3, scan=1500, secs=10, tries=2, deep=99)
 
 
 class TourRelaxation(Relaxation):
@@ -35,17 +36,19 @@ class TourRelaxation(Relaxation):
     def separate(self, point: Point, depth: int) -> Sequence[Cuts]:
         pool = self.pool
         support = support_of(np.arange(self.size), self.tails[point.columns], self.heads[point.columns], point.values)
-        if components(support.graph).any() or point.is_whole():
+        self.unsettled = components(support.graph).any() or point.is_whole()
+        if self.unsettled:
             return [pool.add_subtours(violated_sets(support, self.size))]
         support = shrunk(support, self.rng)
         light = light_sets(support, P["below"])
         subtours = violated_sets(support, 50, light)
         found = [pool.add_subtours(subtours).ids]
-        if len(subtours) < P["secs"]:
+        self.unsettled = len(subtours) >= P["secs"]
+        if not self.unsettled:
             known = np.arange(max(self._first_cut, pool.count - P["scan"]), pool.count)
             found.append(pool.violated(known, point, P["most"]).ids)
-            for attempt in range(P["tries"]):
-                if sum(map(len, found)) < P["most"]:
+            for attempt in range(P["tries"] if depth < P['deep'] else 0):
+                if sum(map(len, found[1:])) < P["most"]:
                     cuts = parity_cuts(support, *light, P["most"], self.rng, P["noise"] * (attempt + 0.1))
                     found.append(pool.add_parity(cuts).ids)
         return [Cuts(pool, np.unique(np.concatenate(found)))]
@@ -64,10 +67,11 @@ def _reduced(size: int, tails: Ints, heads: Ints, cost: Ints, directed: bool) ->
     """Take out what every tour pays alike, and the common factor: cost, offset and unit."""
     offset = 0
     if directed:
-        for ends in (tails, heads):
-            least = np.full(size, cost.max(initial=0))
-            np.minimum.at(least, ends, cost)
-            cost, offset = cost - least[ends], offset + sum(least.tolist())
+        matrix = np.full((size, size), INFINITY)
+        matrix[tails, heads] = cost
+        if duals := solve_assignment(matrix):
+            cost = cost - duals.row_dual[tails] - duals.column_dual[heads]
+            offset = sum(duals.row_dual.tolist()) + sum(duals.column_dual.tolist())
     elif len(cost):
         cost, offset = cost - cost.min(), size * int(cost.min())
     unit = max(1, int(np.gcd.reduce(cost[:1000], initial=0)))

@@ -18,6 +18,7 @@ from permopt.models.cutting.core_lp import Certificate, CoreLp
 from permopt.models.cutting.relaxation import Relaxation
 
 _PRICE_EVERY = 6  # rounds of cuts at the root
+_MOST_UNSETTLED_ROUNDS = 100
 _DIVE_SHARE = 0.5  # of the gap: how far above the best bound a child may be and still come next
 
 
@@ -113,8 +114,11 @@ class BranchAndCut:
         """Tighten the node's LP until that stalls. None if the node is closed."""
         lp, relaxation = self.lp, self.relaxation
         objectives: list[float] = []
+        rounds = 0
         while self._solve(node):
-            objectives.append(lp.objective)
+            rounds += 1
+            if not relaxation.unsettled or rounds > _MOST_UNSETTLED_ROUNDS:
+                objectives.append(lp.objective)
             point = lp.point()
             beaten = lp.objective > self._target()
             cuts = []
@@ -122,7 +126,7 @@ class BranchAndCut:
                 cuts = [batch for batch in relaxation.separate(point, node.depth) if len(batch.ids)]
                 if not cuts and point.is_whole():
                     self.search.offer(relaxation.decode(point))
-            if beaten or not cuts or (node.depth == 0 and len(objectives) % _PRICE_EVERY == 1):
+            if beaten or not cuts or (node.depth == 0 and rounds % _PRICE_EVERY == 1):
                 certificate = lp.certificate()
                 node.bound = max(node.bound, certificate.bound)
                 if node.depth == 0:
