@@ -17,6 +17,9 @@ _WITH_MARK = {
 }
 _INFINITE = re.compile(r"[-+]?(?:inf|infinity|∞)")
 _DASHES = ("", "-", "--")
+_TOTALS = {"total", "totals", "sum", "grandtotal", "summe", "gesamt", "totaal", "totale"}
+_ASIDES = {"remark", "note", "comment", "description"}
+UNUSED = {"x", "na", "n/a", "nan", "#n/a"}  # what people also write on a matrix's diagonal
 
 
 class Stored(str):
@@ -62,3 +65,12 @@ def heading_key(heading: str) -> str:
     """A heading without case, spaces, punctuation or a unit in brackets: `Due date (h)` gives `duedate`."""
     text = _tidy(heading)
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]\s*$", "", text)) or text
+
+
+def is_total_word(cell: str) -> bool:
+    return heading_key(cell) in _TOTALS
+
+
+def is_aside(heading: str) -> bool:
+    """Whether a column with this heading holds remarks."""
+    return heading_key(heading).removesuffix("s") in _ASIDES

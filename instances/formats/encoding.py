@@ -12,41 +12,48 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
-_PAGES += ["cp932", "gbk", "cp949", "cp950"]
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _SAMPLE = 2**16
-# What other scripts look like when read as Western European: runs of accents, or signs inside words.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|\ufffd|[A-Za-z][£¥¯³¹¼¾¿æŒŸ][a-z]|\b[£¥¯Œ][a-zó]")
+# What other languages look like when read as Western European
+_ANOTHER_SCRIPT = re.compile(r"[^\x00-\x7f]{4}")
+_ANOTHER_ALPHABET = re.compile(r"[\ufffdðþýÝÞ]|[A-Za-z][³¹¼¾¿ìŸ][a-zà-ÿ]|[£¥¯Œ][a-zó]")
+_ALPHABETS = {"cp1254": set("çğıöşüâîûÇĞİÖŞÜ"), "cp1252": set("áðéíóúýþæöÁÐÉÍÓÚÝÞÆÖ")}  # Turkish, Icelandic
 
 
-def decode(data: bytes) -> str:
-    """Never raises: a byte that fits no reading becomes U+FFFD."""
+def decode(data: bytes) -> tuple[str, str | None]:
+    """The text, and the code page if one was guessed. A byte that fits no reading becomes U+FFFD."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
+            return data.decode(encoding, errors="replace"), None
     even, odd = data[0:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
     if max(even, odd) > min(len(data), _SAMPLE) / 8:
-        return data.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
+        return data.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace"), None
     try:
-        return data.decode("utf-8")
+        return data.decode("utf-8"), None
     except UnicodeDecodeError as error:
-        return _decode_legacy(data, data[max(0, error.start - 200) : error.start + _SAMPLE])
-
-
-def _decode_legacy(data: bytes, sample: bytes) -> str:
+        sample = data[max(0, error.start - 200) : error.start + _SAMPLE]
     as_utf8 = sample.decode("utf-8", errors="replace")
-    strays = as_utf8.count("\ufffd")
-    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) >= 2 * strays + 1:  # UTF-8, but for a few pasted bytes
-        text = data.decode("utf-8", errors="surrogateescape")
-        return re.sub("[\udc80-\udcff]", lambda stray: _western(bytes([ord(stray[0]) - 0xDC00])), text)
-    if not _NOT_WESTERN.search(_western(sample)):
-        return _western(data)
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", sample))
-    best = from_bytes(words, cp_isolation=_PAGES, preemptive_behaviour=False).best()
-    return data.decode(best.encoding if best else "cp1252", errors="replace")
+    if len(_accents(as_utf8)) > 2 * as_utf8.count("\ufffd"):  # UTF-8, but for a few pasted bytes
+        strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+        return data.decode("utf-8", errors="surrogateescape").translate(strays), "cp1252"
+    page = _guess_page(sample)
+    return data.decode(page, errors="replace"), page
 
 
-def _western(data: bytes) -> str:
-    return data.decode("cp1252", errors="replace")
+def _accents(text: str) -> list[str]:
+    return re.findall(r"[^\x00-\x7f]", text)
+
+
+def _guess_page(sample: bytes) -> str:
+    """A few names are too little for statistics, so Western European holds unless it reads as nonsense."""
+    western = sample.decode("cp1252", errors="replace")
+    if _ANOTHER_SCRIPT.search(western):
+        from charset_normalizer import from_bytes
+
+        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
+        if best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS, preemptive_behaviour=False).best():
+            return best.encoding
+    if not _ANOTHER_ALPHABET.search(western):
+        return "cp1252"
+    letters = {page: set(_accents(sample.decode(page, errors="replace"))) for page in _ALPHABETS}
+    return next((page for page, alphabet in _ALPHABETS.items() if letters[page] <= alphabet), "cp1250")

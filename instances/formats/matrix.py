@@ -15,15 +15,13 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array
-from permopt.instances.formats.cells import is_blank
+from permopt.instances.formats.cells import UNUSED, is_blank
 from permopt.instances.formats.matrix_layout import Layout, find_layout
 from permopt.instances.formats.source import Source
 from permopt.instances.formats.table import Row, Table, tables
 from permopt.instances.formats.tokens import join_arrays
 from permopt.instances.frames import is_frame, match_names, square_of
 from permopt.instances.numbers import as_square
-
-_UNUSED = {"x", "na", "n/a", "nan", "#n/a"}  # on the diagonal
 
 
 class Matrix(NamedTuple):
@@ -87,8 +85,8 @@ def _choose(given: Any) -> tuple[Table, Layout]:
 def _placed_rows(table: Table, layout: Layout) -> Iterator[tuple[int, Row, int, Array]]:
     """Each row's number in the matrix, the row, the column of its first value, and where its values go."""
     places = np.array(layout.columns)
-    for row, (i, start, j) in zip(islice(table, layout.skipped, None), layout.rows, strict=True):
-        yield i, row, start, places[j : j + max(len(row.cells) - start, 0)]
+    for row, (i, start, j) in zip(islice(table, layout.skipped, None), layout.rows, strict=False):
+        yield i, row, start, places[j : j + len(row.cells[start : layout.stop])]
 
 
 def _values(table: Table, layout: Layout, blank: float | None, mirror: bool) -> Array:
@@ -96,10 +94,10 @@ def _values(table: Table, layout: Layout, blank: float | None, mirror: bool) -> 
     matrix = np.zeros((size, size), dtype=np.int64)
     filled = np.zeros((size, size), dtype=bool)
     for i, row, start, places in _placed_rows(table, layout):
-        cells = row.cells[start:]
+        cells = row.cells[start : layout.stop]
         kept = [k for k, cell in enumerate(cells) if cell.isdigit() or not is_blank(cell)]
         for k in np.flatnonzero(places == i).tolist():
-            if cells[k].lower() in _UNUSED:
+            if cells[k].lower() in UNUSED:
                 kept.remove(k)
         values = table.numbers(
             [cells[k] for k in kept],

@@ -6,12 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from permopt.core.errors import InputError
-from permopt.instances.formats.cells import is_blank, is_number, plain_number
+from permopt.instances.formats.cells import UNUSED, is_aside, is_blank, is_number, is_total_word, plain_number
 from permopt.instances.formats.table import Row, Table, name_in
 from permopt.instances.frames import match_names
 from permopt.instances.numbers import MAX_DENSE_ITEMS
-
-_NOT_NAMES = {"x", "na", "n/a", "nan", "#n/a"}
 
 
 class Layout(NamedTuple):
@@ -20,6 +18,7 @@ class Layout(NamedTuple):
     rows: list[tuple[int, int, int]]
     columns: list[int]  # the matrix column of each place
     labels: list[str] | None
+    stop: int | None = None  # the cell at which every row's values end
 
 
 class _Outline(NamedTuple):
@@ -59,7 +58,7 @@ def find_layout(table: Table) -> Layout:
 
 
 def _is_word(cell: str) -> bool:
-    return not is_blank(cell) and not is_number(cell) and cell.lower() not in _NOT_NAMES
+    return not is_blank(cell) and not is_number(cell) and cell.lower() not in UNUSED
 
 
 def _is_diagonal(cell: str) -> bool:
@@ -81,48 +80,92 @@ def _is_counting(cells: Sequence[str]) -> bool:
 
 
 def _below_titles(table: Table, titles: int, outlines: list[_Outline]) -> Layout:
-    top, body = table.top[titles], outlines[1:]
+    top = table.top[titles]
     left = min(outline.start for outline in outlines)
     width = max(outline.end for outline in outlines)
-    header = top.cells[left:]
-    firsts = [outline.first if outline.start == left else "" for outline in body]
-    words = [cell for cell in header[1:] if not is_number(cell) and not is_blank(cell)]
-
-    def with_header(names: list[str], row_names: list[str] | None, start: int) -> Layout:
-        labels = _labels(table, row_names or names, body if row_names else [outlines[0]] * len(names))
-        try:
-            order = match_names([name_in(name) for name in names], labels, "the header")
-        except InputError as error:
-            raise table.error(f"{error}; the columns must have the names of the rows", top.line) from None
-        for outline in body:
-            if outline.end > start + len(names):
-                raise table.error(f"found {outline.last!r:.40} under no name", outline.line, outline.end - 1)
-        columns = sorted(range(len(order)), key=order.__getitem__)
-        rows = [(i, start, 0) for i in range(len(body))]
-        return Layout(titles + 1, rows, columns, labels)
-
-    named = bool(body) and all(firsts)
-    if named and sorted(header[1:]) == sorted(firsts) and _has_numbered_header(table, titles, left, firsts):
-        return with_header(header[1:], firsts, left + 1)
-    if named and sorted(header) == sorted(firsts) and (any(map(_is_word, header)) or width > len(top.cells)):
-        return with_header(header, firsts, left + 1)  # the header has no corner cell
-    if len(header) == len(body) and all(header) and not any(map(_is_word, firsts)):
-        if all(map(_is_word, header)) or (len(header) > 1 and (len(words) > 1 or _is_counting(header))):
-            return with_header(header, None, left)
-    if words and (len(words) == len(header) - 1 or not header[0]) and any(map(_is_word, words)):
-        if named and len(header) - 1 == len(body):
-            return with_header(header[1:], firsts, left + 1)
-        raise table.error(
-            f"found {len(body)} rows below {len(header) - 1} names; expected a square", top.line
-        )
-    firsts = [header[0], *firsts]
+    if layout := _with_header(table, titles, outlines, left, width):
+        return layout
+    firsts = [outline.first if outline.start == left else "" for outline in outlines]
     numbered = len(firsts) > 1 and _is_counting(firsts) and width - left == len(outlines) + 1
     if all(firsts) and (sum(map(_is_word, firsts)) > len(firsts) / 2 or numbered):
-        labels = _labels(table, firsts, outlines)
-        return Layout(titles, *_shape(table, titles, outlines, left + 1, True), labels)
-    if _is_word(outlines[0].first) and outlines[0].second == outlines[0].end:
-        raise table.error(f"found {outlines[0].first!r:.40}; expected a matrix", top.line)
-    return Layout(titles, *_shape(table, titles, outlines, left, False), None)
+        return Layout(titles, *_shape(table, outlines, left + 1, True), _labels(table, firsts, outlines))
+    if _is_word(outlines[0].first):
+        raise table.error(f"found {outlines[0].first!r:.40}; expected a number or a header", top.line)
+    return Layout(titles, *_shape(table, outlines, left, False), None)
+
+
+def _with_header(table: Table, titles: int, outlines: list[_Outline], left: int, width: int) -> Layout | None:
+    """None if the first row holds values."""
+    top, body = table.top[titles], outlines[1:]
+    header, stop = top.cells[left:], None
+    if body and is_total_word(body[-1].first):
+        if body[-1].first not in header or _ends_in_total(table, top, table.top[titles + 1 :], left):
+            body = body[:-1]
+    firsts = [outline.first if outline.start == left else "" for outline in body]
+    lasts = [outline.last if outline.end == width else "" for outline in body]
+    named = bool(body) and all(firsts)
+    if named and len(header) > len(body) + 1 and _keys(header[1 : len(body) + 1]) == _keys(firsts):
+        if all(is_aside(cell) or is_total_word(cell) for cell in header[len(body) + 1 :]):
+            header, stop = header[: len(body) + 1], left + len(body) + 1
+
+    def placed(names: list[str], row_names: list[str] | None, start: int, stop: int | None = stop) -> Layout:
+        labels = _labels(table, row_names or names, body if row_names else [outlines[0]] * len(names))
+        for outline in body if stop is None else ():
+            if outline.end > start + len(names):
+                raise table.error(f"found {outline.last!r:.40} under no name", outline.line, outline.end - 1)
+        rows = [(i, start, 0) for i in range(len(body))]
+        return Layout(titles + 1, rows, _columns(table, top.line, names, labels), labels, stop)
+
+    if named and _keys(header[1:]) == _keys(firsts) and _has_numbered_header(table, titles, left, firsts):
+        return placed(header[1:], firsts, left + 1)
+    if named and _keys(header) == _keys(firsts) and (any(map(_is_word, header)) or width > len(top.cells)):
+        return placed(header, firsts, left + 1)  # the header has no corner cell
+    if any(map(_is_word, lasts)) and _keys(header[: len(body)]) == _keys(lasts):
+        return placed(header[: len(body)], lasts, left, width - 1)  # the names stand on the right
+    if len(header) == len(body) and all(header) and not any(map(_is_word, firsts)):
+        if not any(map(is_number, header)) or (len(header) > 1 and _is_counting(header)):
+            return placed(header, None, left)
+    words = [cell for cell in header[1:] if not is_number(cell) and not is_blank(cell)]
+    if not any(_is_word(word) and not word.startswith(("=", "#")) for word in words) or (
+        len(words) < len(header) - 1 and header[0]
+    ):
+        return None
+    if not named or len(words) != len(body) or len(words) != len(header) - 1:
+        raise table.error(f"found {len(body)} rows below {len(words)} names; expected a square", top.line)
+    if len(body) > 1 and all(outline.end <= left + 1 + len(body) for outline in body):
+        # A mileage chart leaves out the row and the column that would be empty.
+        for shift, names in enumerate(([*firsts, words[-1]], [words[0], *firsts])):
+            if names[1 - shift :][: len(body)] == words and len(set(names)) == len(names):
+                rows = [(i + shift, left + 1, 1 - shift) for i in range(len(body))]
+                return Layout(titles + 1, rows, list(range(len(names))), [name_in(name) for name in names])
+    return placed(words, firsts, left + 1)
+
+
+def _ends_in_total(table: Table, header: Row, below: list[Row], left: int) -> bool:
+    """Whether the last column adds up the others, and is not an item that happens to be named Total."""
+
+    def adds_up(row: Row) -> bool:
+        parts = [Row(row.line, ["", cell]) for cell in row.cells[left + 1 : -1] if is_number(cell)]
+        return table.is_total(Row(row.line, [header.cells[-1], row.cells[-1]]), parts)
+
+    return len(below) > 3 and all(map(adds_up, below[:3]))
+
+
+def _keys(names: list[str]) -> list[str]:
+    return sorted(name.casefold() for name in names)
+
+
+def _columns(table: Table, line: int, header: list[str], labels: list[str]) -> list[int]:
+    """The row that each column is named after, in any letter case where that leaves no doubt."""
+    by_key = {label.casefold(): label for label in labels}
+    names = [name_in(name) for name in header]
+    if len(by_key) == len(labels):
+        names = [by_key.get(name.casefold(), name) for name in names]
+    try:
+        order = match_names(names, labels, "the header")
+    except InputError as error:
+        raise table.error(f"{error}; the columns must have the names of the rows", line) from None
+    return sorted(range(len(order)), key=order.__getitem__)
 
 
 def _has_numbered_header(table: Table, titles: int, left: int, names: list[str]) -> bool:
@@ -152,7 +195,7 @@ def _labels(table: Table, cells: list[str], outlines: list[_Outline]) -> list[st
 
 
 def _shape(
-    table: Table, titles: int, outlines: list[_Outline], left: int, named: bool
+    table: Table, outlines: list[_Outline], left: int, named: bool
 ) -> tuple[list[tuple[int, int, int]], list[int]]:
     """The rows and columns of a layout that has no header to say where each value belongs."""
     count = len(outlines)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array, Flags
-from permopt.instances.formats.cells import heading_key, is_blank, is_number
+from permopt.instances.formats.cells import heading_key, is_aside, is_blank, is_number
 from permopt.instances.formats.table import Row, Table, name_in, tables
 from permopt.instances.formats.tokens import join_arrays
 from permopt.instances.numbers import MAX_DENSE_ITEMS
@@ -81,7 +81,7 @@ def read_rectangle(given: Any, marks: Mapping[str, int] | None = None) -> Rectan
     )
 
 
-def _without_titles(table: Table, is_value: Any) -> list[Row]:
+def _without_titles(table: Table, is_value: Callable[[str], bool]) -> list[Row]:
     rows: list[Row] = []
     for row in table:
         rows.append(row)
@@ -104,7 +104,7 @@ def _without_titles(table: Table, is_value: Any) -> list[Row]:
     return rows[top:] if _is_header(rows[top].cells, is_value) or not count_words(rows[-1]) else rows
 
 
-def _is_header(cells: list[str], is_value: Any) -> bool:
+def _is_header(cells: list[str], is_value: Callable[[str], bool]) -> bool:
     if not all(map(is_value, cells[1:])):
         return True
     numbered = len(set(cells[1:])) == len(cells) - 1 and all(map(is_number, cells[1:]))
@@ -113,7 +113,9 @@ def _is_header(cells: list[str], is_value: Any) -> bool:
     return numbered and (len(cells) > 3 or (len(cells) > 2 and heading_key(cells[0]) in _NAME_HEADINGS))
 
 
-def _name_column(header: Row | None, rows: list[Row], places: list[int], is_value: Any) -> int | None:
+def _name_column(
+    header: Row | None, rows: list[Row], places: list[int], is_value: Callable[[str], bool]
+) -> int | None:
     """The first or last column, if it holds words; or the first, if it numbers the rows."""
     for place in (places[0], places[-1]):
         if 2 * sum(not is_value(row.cell(place)) for row in rows) > len(rows):
@@ -127,16 +129,10 @@ def _name_column(header: Row | None, rows: list[Row], places: list[int], is_valu
     return places[0] if distinct and counting else None
 
 
-def _is_aside(header: Row | None, rows: list[Row], place: int, is_value: Any) -> bool:
+def _is_aside(header: Row | None, rows: list[Row], place: int, is_value: Callable[[str], bool]) -> bool:
     """An empty column without a heading, or one of remarks."""
     if header is None:
         return False
     if not header.cell(place):
         return not any(row.cell(place) for row in rows)
-    remarks = heading_key(header.cell(place)).removesuffix("s") in (
-        "remark",
-        "note",
-        "comment",
-        "description",
-    )
-    return remarks and any(not is_value(row.cell(place)) for row in rows)
+    return is_aside(header.cell(place)) and any(not is_value(row.cell(place)) for row in rows)

@@ -32,6 +32,7 @@ class Source:
     def __init__(self, data: bytes, name: str) -> None:
         self.data = data
         self.name = name
+        self.code_page: str | None = None  # once there is `text`: the guess, if it is not Unicode
         self.parsed: dict[str, Any] = {}  # what one reader worked out and the next may reuse
 
     @classmethod
@@ -74,7 +75,8 @@ class Source:
         """The content, with every line ending in a plain newline. Empty for a workbook."""
         if self.is_workbook:
             return ""
-        return decode(self.data).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+        text, self.code_page = decode(self.data)
+        return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
     @property
     def head(self) -> str:

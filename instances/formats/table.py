@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array
-from permopt.instances.formats.cells import Stored, decimal_mark, heading_key, is_number, plain_number
+from permopt.instances.formats.cells import Stored, decimal_mark, is_number, is_total_word, plain_number
 from permopt.instances.formats.delimited import find_separator, split_rows
 from permopt.instances.formats.source import Source
 from permopt.instances.formats.tokens import to_array
@@ -20,7 +21,6 @@ from permopt.instances.formats.workbook import cell_text, read_sheets
 from permopt.instances.frames import frame_rows, is_frame
 
 TOP_ROWS = 30  # a header is looked for among these
-_TOTALS = {"total", "totals", "sum", "grandtotal", "summe", "gesamt", "totaal", "totale"}
 GUARDED = ("'=", "'+", "'-", "'@", "'\t", "'\r", "''")  # what follows would start a formula
 
 
@@ -104,7 +104,7 @@ class Table:
 
     def is_total(self, last: Row, above: Sequence[Row]) -> bool:
         """Whether a row is called a total and adds up a column above it."""
-        if len(above) < 2 or not any(heading_key(cell) in _TOTALS for cell in last.cells):
+        if len(above) < 2 or not any(map(is_total_word, last.cells)):
             return False
         for column, cell in enumerate(last.cells):
             filled = [row.cell(column) for row in above if row.cell(column)]
@@ -137,6 +137,9 @@ def tables(given: Any) -> list[Table]:
 
 def _delimited(source: Source) -> Table:
     separator = find_separator(source.text)
+    if source.code_page:
+        advice = "if names look wrong, save the file as UTF-8"
+        warnings.warn(f"{source.name} was read in the code page {source.code_page}; {advice}", stacklevel=1)
     return Table(source.name, lambda: split_rows(source, separator), separator)
 
 

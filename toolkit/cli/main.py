@@ -6,6 +6,7 @@ import argparse
 import os
 import sys
 import threading
+import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -161,6 +162,7 @@ def run() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and nothing here needs them
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    warnings.formatwarning = lambda message, *_, **__: printable(f"permopt: note: {message}\n")
     status = main()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):

@@ -66,7 +66,9 @@ def plan_runs(
             for seed in seeds:
                 names = {"instance": name, "problem": instance.problem, "size": instance.size}
                 names |= {"method": method, "warm_start": start_name, "seed": seed}
-                key = _digest(repr((permopt.__version__, fingerprint, names, limits, settings)).encode())
+                key = _digest(
+                    repr((permopt.__version__, fingerprint, names, limits, settings, refusal)).encode()
+                )
                 runs.append(Run(key, names, limits, refusal, packed, setup, has_user_code))
     if (unused := sorted(options.keys() - used)) and not all(run.refusal for run in runs):
         raise InputError(f"no method of this study has the option {unused[0]!r}")

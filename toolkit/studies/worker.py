@@ -16,7 +16,7 @@ from permopt.core.budget import Budget
 from permopt.core.errors import EngineError, InputError, Unsupported
 from permopt.core.result import Result
 from permopt.core.search import Search
-from permopt.plugins import _registered
+from permopt.plugins import register
 from permopt.solving import run_solve
 from permopt.studies.plan import Run
 from permopt.studies.records import failed, finished
@@ -40,7 +40,7 @@ def make_run(run: Run, gigabytes: float, beat: Callable[[float], None]) -> dict[
         instance = pickle.loads(run.instance)
         start, options, heuristics = pickle.loads(run.setup)
         for heuristic in heuristics:
-            _registered[instance.problem, heuristic.name] = heuristic
+            register(instance.problem, heuristic)
         beat(0.0)
         budget = Budget(run.limits.seconds, run.limits.threads, run.names["seed"], gigabytes)
         return run_solve(instance, run.names["method"], start, budget, options, watch)
