@@ -67,7 +67,11 @@ class TiltedArcs(NamedTuple):
     entering: Ints
 
     def arc(self, tail: int, head: int) -> int:
-        return self.factor * arc(self.plain, tail, head) + self.leaving[np.uint64(tail)] + self.entering[np.uint64(head)]
+        return (
+            self.factor * arc(self.plain, tail, head)
+            + self.leaving[np.uint64(tail)]
+            + self.entering[np.uint64(head)]
+        )
 
 
 @subroutine

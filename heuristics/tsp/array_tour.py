@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from permopt.core.compile import inline, subroutine
 from permopt.core.primitives import copy
 from permopt.core.types import Array, Ints
+
+widen: Any = np.int64  # an entry of an unsigned array, as the one integer type that kernels pass around
 
 
 class ArrayTour(NamedTuple):
@@ -38,12 +40,12 @@ def wrapped(place: int, size: int) -> int:
 
 @inline
 def city_at(tour: ArrayTour, place: int) -> int:
-    return np.int64(tour.order[np.uint64(wrapped(place, len(tour.order)))])
+    return widen(tour.order[np.uint64(wrapped(place, len(tour.order)))])
 
 
 @inline
 def place_of(tour: ArrayTour, city: int) -> int:
-    return np.int64(tour.place[np.uint64(city)])
+    return widen(tour.place[np.uint64(city)])
 
 
 @subroutine

@@ -12,6 +12,7 @@ from permopt.core.compile import kernel
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Array, Ints
 from permopt.heuristics.tsp.arcs import ComputedArcs, arc, arcs_of, fixed_arcs
+from permopt.heuristics.tsp.array_tour import widen
 from permopt.instances.tsp import Tsp
 
 LEAVING, ENTERING = 0, 1
@@ -91,7 +92,8 @@ def as_rows(size: int, cities: Ints, others: Ints, most: int = 64) -> Ints:
 def _nearby_points(tsp: Tsp, points: Array) -> Ints:
     """The nearest points, then the nearest of ever thinner samples, which reach other clusters."""
     assert tsp.rule is not None
-    sample, pools = np.random.default_rng(0).permutation(tsp.size), []
+    sample = np.random.default_rng(0).permutation(tsp.size)
+    pools: list[Ints] = []
     while len(sample) >= _POOL and len(pools) < 3:
         tree = load("scipy.spatial:KDTree")(points[sample])
         pools.append(sample[tree.query(points, k=_POOL // 2 if pools else _POOL, p=tsp.rule.norm)[1]])
@@ -114,7 +116,7 @@ def _choose(arcs: Any, pool: Ints, side: int, nearest: int, lists: Lists, others
         shading = 0
         for rank in range(taken.shape[1] - 1):
             while rank >= nearest and shading < rank:
-                kept, shade = 0, np.int64(taken[city, shading])
+                kept, shade = 0, widen(taken[city, shading])
                 for index in range(count):
                     other, cost = others[index], costs[index]
                     others[kept], costs[kept] = other, cost

@@ -20,11 +20,12 @@ from permopt.heuristics.tsp.arcs import arc
 from permopt.heuristics.tsp.array_tour import (
     ArrayTour,
     city_at,
+    copy_tour,
     new_tour,
     place_of,
     reverse_order_of_stretches,
-    copy_tour,
     undo,
+    widen,
 )
 from permopt.heuristics.tsp.awake import Awake, count_awake, new_awake, next_awake, wake
 from permopt.heuristics.tsp.candidates import Lists, Terrain
@@ -127,7 +128,7 @@ def _kick(chains: Chains, random: Ints) -> int:
             for _ in range(steps):
                 rank = random_below(random, chains.lists.costs.shape[2])
                 if chains.lists.costs[0, city, rank] < INFINITY:
-                    city = np.int64(chains.lists.cities[0, city, rank])
+                    city = widen(chains.lists.cities[0, city, rank])
                 else:
                     city = city_at(tour, place_of(tour, city) + 2 * random_below(random, 2) - 1)
             place = place_of(tour, city)
@@ -147,7 +148,9 @@ def _kick(chains: Chains, random: Ints) -> int:
 
 
 @kernel
-def kick_and_descend(chains: Chains, kept: ArrayTour, kicks: int, heat: float, random: Ints, link: Link) -> int:
+def kick_and_descend(
+    chains: Chains, kept: ArrayTour, kicks: int, heat: float, random: Ints, link: Link
+) -> int:
     """Descend from the cities that are awake, then kick so many times; returns how many it did.
 
     A worse tour is kept as in annealing, at a temperature that falls from `heat` to zero.

@@ -86,7 +86,10 @@ def new_descent(tsp: Tsp, search: Search, arcs: Any, plain: Any, order: Ints, mo
     """All cities start awake. Asymmetric costs have no 2-opt moves, so re-insertion stands in for them."""
     room, level = _MOVES_A_CITY * tsp.size, max(MOVES.index(moves), int(not tsp.symmetric))
     awake, changed = (new_awake(tsp.size, search.rng.permutation(tsp.size)) for _ in range(2))
-    (last_edges, ranking), (state, cuts) = np.zeros((2, room), dtype=np.int64), np.zeros((2, 4), dtype=np.int64)
+    (last_edges, ranking), (state, cuts) = (
+        np.zeros((2, room), dtype=np.int64),
+        np.zeros((2, 4), dtype=np.int64),
+    )
     found, lists = np.zeros((room, _FIRST + 1), dtype=np.int64), choose_lists(tsp, arcs, _NEAREST, _WIDTH)
     work = (state, found, last_edges, ranking, new_recursion(room), cuts)
     return Descent(arcs, plain, lists, tsp.symmetric, level, new_tour(order), awake, changed, *work)

@@ -1,10 +1,8 @@
-"""Iterated dynasearch (Congram 2000, 7.4): kick with two random 3-opt moves, descend, keep what is no worse."""
+"""Iterated dynasearch (Congram 2000, 7.4): two random 3-opt moves, a descent, and keep what is no worse."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-
-import numpy as np
 
 from permopt.core.clock import load
 from permopt.core.compile import inline, kernel
@@ -14,7 +12,7 @@ from permopt.core.search import Search
 from permopt.core.signals import stopped
 from permopt.core.types import Ints
 from permopt.heuristics.tsp.arcs import offer_tour
-from permopt.heuristics.tsp.array_tour import ArrayTour, city_at, copy_tour, new_tour
+from permopt.heuristics.tsp.array_tour import ArrayTour, city_at, copy_tour, new_tour, widen
 from permopt.heuristics.tsp.candidates import terrain_of
 from permopt.heuristics.tsp.descent import LENGTH, Descent, descend, exchange, new_descent
 from permopt.heuristics.tsp.locality import SHIFT
@@ -55,7 +53,7 @@ def _shift_at_random(descent: Descent, random: Ints) -> None:
     second, third = first + min(a, b), first + (b + 1 if b >= a else a)
     t[0], t[2], t[4] = city_at(tour, first), city_at(tour, third), city_at(tour, second)
     t[1], t[3], t[5] = city_at(tour, first + 1), city_at(tour, third + 1), city_at(tour, second + 1)
-    exchange(descent, np.int64(SHIFT), t)
+    exchange(descent, widen(SHIFT), t)
 
 
 @kernel

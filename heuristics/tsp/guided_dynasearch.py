@@ -21,9 +21,9 @@ from permopt.heuristics.tsp.descent import LENGTH, Descent, descend, new_descent
 from permopt.heuristics.tsp.nearest_neighbour import first_tour
 from permopt.instances.tsp import Tsp
 
-G = dict(a=7, period=10, wide=0)
+_PENALTIES_AN_EDGE = 7  # so many add up to the first local optimum's mean edge
 _PRECISION = 64  # a penalty is a fraction of a cost unit where costs are small
-_PENALTIES_A_CITY = 50
+_PENALTIES_A_CITY = 50  # between returns to the best tour
 
 
 class _Guide(NamedTuple):
@@ -44,11 +44,12 @@ def solve(tsp: Tsp, search: Search, moves: str = "3-opt") -> None:
     with search.link() as link:
         descend(descent, link)
         legs = matrix[np.roll(descent.tour.order, 1), descent.tour.order]
-        penalty = int(legs[np.abs(legs) < plain.penalty].sum()) // (G["a"] * tsp.size)
+        penalty = int(legs[np.abs(legs) < plain.penalty].sum()) // (_PENALTIES_AN_EDGE * tsp.size)
         guide = _Guide(max(penalty, 1), 2 * MAX_TOTAL // tsp.size, *np.zeros((2, tsp.size), dtype=np.int64))
-        left = search.rounds(_PENALTIES_A_CITY * tsp.size)
+        period = _PENALTIES_A_CITY * tsp.size
+        left = search.rounds(period)
         while left:
-            done = _penalise_and_descend(descent, guide, best, min(left, int(G["period"] * tsp.size)), link, G["wide"])
+            done = _penalise_and_descend(descent, guide, best, min(left, period), link)
             offer_tour(tsp, search, best.order)
             search.count("penalties", done)
             left = 0 if search.stopped else left - done
@@ -66,7 +67,7 @@ def _rate_edges(descent: Descent, guide: _Guide, city: int) -> None:
 
 
 @inline
-def _penalise(descent: Descent, guide: _Guide, wide: int) -> None:
+def _penalise(descent: Descent, guide: _Guide) -> None:
     while count_awake(descent.changed) > 0:
         _rate_edges(descent, guide, next_awake(descent.changed))
     most, tail, matrix = -1, 0, descent.arcs.matrix
@@ -81,12 +82,10 @@ def _penalise(descent: Descent, guide: _Guide, wide: int) -> None:
     for city in (tail, head):
         wake(descent.awake, city)
         wake(descent.changed, city)
-        for near in descent.lists.cities[0, city, :wide]:
-            wake(descent.awake, np.int64(near))
 
 
 @kernel
-def _penalise_and_descend(descent: Descent, guide: _Guide, best: ArrayTour, rounds: int, link: Link, wide: int) -> int:
+def _penalise_and_descend(descent: Descent, guide: _Guide, best: ArrayTour, rounds: int, link: Link) -> int:
     """Starts from the descent's tour, whose length counts from that of `best`, and ends at `best`."""
     done = 0
     while True:
@@ -95,7 +94,7 @@ def _penalise_and_descend(descent: Descent, guide: _Guide, best: ArrayTour, roun
             descent.state[LENGTH] = 0
         if done == rounds or stopped(link):
             break
-        _penalise(descent, guide, wide)
+        _penalise(descent, guide)
         descend(descent, link)
         done += 1
     copy_tour(best, descent.tour)

@@ -89,7 +89,9 @@ def _grow(arcs: Any, growth: _Growth, rule: int, link: Link) -> None:
 
 def _build(tsp: Tsp, search: Search, rule: int) -> None:
     cities, (key, anchor) = np.arange(tsp.size), np.full((2, tsp.size), INFINITY)
-    growth = _Growth(np.roll(cities, search.rng.integers(tsp.size)), cities.copy(), cities.copy(), key, anchor)
+    growth = _Growth(
+        np.roll(cities, search.rng.integers(tsp.size)), cities.copy(), cities.copy(), key, anchor
+    )
     with search.link() as link:
         _grow(arcs_of(tsp, search), growth, rule, link)
     offer_tour(tsp, search, with_fixed_paths(tsp, growth.cities))

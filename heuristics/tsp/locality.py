@@ -8,12 +8,18 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from permopt.core.compile import inline, step, subroutine
 from permopt.core.types import Ints
 from permopt.heuristics.tsp.arcs import arc
-from permopt.heuristics.tsp.array_tour import ArrayTour, city_at, place_of, reverse_order_of_stretches, two_opt, wrapped
+from permopt.heuristics.tsp.array_tour import (
+    ArrayTour,
+    city_at,
+    place_of,
+    reverse_order_of_stretches,
+    two_opt,
+    widen,
+    wrapped,
+)
 
 TWO_OPT = 0  # t5 and t6 repeat t3 and t4
 TWO_OPT_TWICE = 1  # the second takes away t4-t1 again
@@ -56,7 +62,7 @@ def search_locality(searcher: Any, t1: int, t2: int, direction: int, gain: int) 
     for rank in range(costs.shape[1]):
         if costs[t2, rank] >= gain:
             break
-        t3 = np.int64(cities[t2, rank])
+        t3 = widen(cities[t2, rank])
         place3 = place_of(tour, t3)
         ahead3 = wrapped((place3 - origin) * direction, size)
         if ahead3 == 1 or t3 == t1:
@@ -72,7 +78,7 @@ def search_locality(searcher: Any, t1: int, t2: int, direction: int, gain: int) 
             for other in range(costs.shape[1] if goes_past_two_opt(searcher) else 0):
                 if costs[t4, other] >= gain4:
                     break
-                t5 = np.int64(cities[t4, other])
+                t5 = widen(cities[t4, other])
                 place5 = place_of(tour, t5)
                 ahead5 = wrapped((place5 - origin) * direction, size)
                 if t5 == t3 or (way4 > 0 and ahead5 > ahead3):

@@ -32,7 +32,15 @@ def _root(region: Ints, city: int) -> int:
 
 @kernel
 def _transcribe(
-    arcs: Any, symmetric: bool, base: Ints, donor: Ints, sides: Ints, region: Ints, gain: Ints, taken: Flags, order: Ints
+    arcs: Any,
+    symmetric: bool,
+    base: Ints,
+    donor: Ints,
+    sides: Ints,
+    region: Ints,
+    gain: Ints,
+    taken: Flags,
+    order: Ints,
 ) -> None:
     """Write to `order` the base, with the donor's edges in each region where they gain and leave one tour."""
     size = len(base)

@@ -44,7 +44,15 @@ def ascend(search: Search, tails: Ints, heads: Ints, costs: Ints, spacing: float
 
 @kernel
 def _ascend(
-    first: Ints, heads: Ints, lengths: Reals, steps: Reals, tree: Tree, potential: Reals, drift: Reals, degree: Reals, link: Link
+    first: Ints,
+    heads: Ints,
+    lengths: Reals,
+    steps: Reals,
+    tree: Tree,
+    potential: Reals,
+    drift: Reals,
+    degree: Reals,
+    link: Link,
 ) -> None:
     """Each round moves the potentials by the last tree's degrees less two, then grows Prim's tree."""
     parent, depth, weight, heap, slot = tree
@@ -95,7 +103,9 @@ def _ascend(
 
 
 @kernel
-def _subtract_longest_on_path(tails: Ints, heads: Ints, lengths: Reals, parent: Ints, depth: Ints, weight: Reals) -> None:
+def _subtract_longest_on_path(
+    tails: Ints, heads: Ints, lengths: Reals, parent: Ints, depth: Ints, weight: Reals
+) -> None:
     for edge in range(len(tails)):
         low, high, longest = tails[edge], heads[edge], -np.inf
         while low != high:

@@ -15,7 +15,9 @@ def _restricted(tsp: Any) -> str | None:
     return "it takes no restricted tours; use truncated-lexisearch or auto" if tsp.restricted else None
 
 
-def _heuristic(name: str, target: str, help: str, source: str, *options: Option, builds: bool = False) -> Method:
+def _heuristic(
+    name: str, target: str, help: str, source: str, *options: Option, builds: bool = False
+) -> Method:
     module = f"permopt.heuristics.tsp.{target}"
     return Method(name, "heuristic", module, help, source, options, _restricted, takes_start=not builds)
 
