@@ -12,6 +12,7 @@ from permopt.core.errors import InputError
 from permopt.core.types import INFINITY, Ints, Reals
 from permopt.instances.base import Instance
 from permopt.instances.distances import Rule
+from permopt.instances.frames import column_labels, labels_of, square_of, values_of
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_square, check_size
 from permopt.instances.travel_costs import GraphCosts, MatrixCosts, PointCosts, TravelCosts
 
@@ -24,7 +25,8 @@ class Cities(Instance):
             super().__init__(matrix.size, labels, name)
             self.costs = matrix
         else:
-            values = as_square(matrix, "costs")
+            values, labels = square_of(matrix, "costs", labels)
+            values = as_square(values, "costs")
             super().__init__(len(values), labels, name)
             self.costs = MatrixCosts.of(values, self.labels)
         self.scale = self.costs.scale
@@ -34,13 +36,18 @@ class Cities(Instance):
         self.display: Reals | None = None  # where to draw cities that have no points
 
     @classmethod
-    def from_points(cls, points: Any, distance: str = "euclidean", **keywords: Any) -> Self:
+    def from_points(cls, points: Any, distance: str | None = None, **keywords: Any) -> Self:
         """One row of coordinates a city; other keywords are the constructor's.
 
         `distance` is `euclidean`, `great-circle` (kilometres, from latitude and longitude in degrees)
-        or one of TSPLIB's rounded rules, such as `EUC_2D`.
+        or one of TSPLIB's rounded rules, such as `EUC_2D`. The default is `euclidean`, except for a data
+        frame with the columns `lat` and `lon`.
         """
-        return cls(PointCosts(points, distance), **keywords)
+        keywords["labels"] = labels_of(points, labels=keywords.get("labels"))
+        headings = [heading.lower()[:3].replace("lng", "lon") for heading in column_labels(points) or ()]
+        on_globe = sorted(headings) == ["lat", "lon"]
+        values = values_of(points)[:, np.argsort(headings)] if on_globe else values_of(points)
+        return cls(PointCosts(values, distance or ("great-circle" if on_globe else "euclidean")), **keywords)
 
     @classmethod
     def from_graph(cls, graph: Any, weight: str = "weight", **keywords: Any) -> Self:

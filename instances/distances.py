@@ -61,6 +61,11 @@ class Rule(NamedTuple):
         ring = np.cos(latitude)
         return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
+    def radius(self, cost: int) -> float:
+        """A distance in `embed`'s coordinates that no arc of at most this cost exceeds."""
+        stretch = 1 / EARTH_RADIUS if self.on_globe else 10**0.5 if self.metric == "att" else 1
+        return (cost + 1) / self.factor * stretch * (1 + 1e-9) + 1e-12 * self.on_globe
+
     def costs(self, tails: Reals, heads: Reals) -> Ints:
         return np.floor(self.factor * self.lengths(tails, heads) + 0.5).astype(np.int64)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from permopt.core.search import Search
-from permopt.core.types import INFINITY
 from permopt.exact.lexisearch import TRUNCATED_NODES, lexisearch
 from permopt.exact.tsp.course import Course, search_courses
 from permopt.exact.tsp.reductions import closed_tour
@@ -21,9 +20,9 @@ def solve(tsp: Tsp, search: Search, bound: str = "strong", trace: bool = False, 
 
     def walk(course: Course, part: Search) -> None:
         with part.link() as link:
-            make_words, root = tour_words(course, tour.symmetric, part, link, bound)
+            make_words, root = tour_words(course, tour.symmetric, part, link, bound, part.cost)
             part.prove_root(min(root, part.cost))
-            if root < INFINITY and not part.stopped:
+            if not part.stopped:
                 lexisearch(
                     tsp,
                     part,

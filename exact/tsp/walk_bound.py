@@ -66,7 +66,7 @@ def _price_walks(course: Course, prices: Prices, walks: Walks, visits: Reals) ->
     return walks.best[0, home]
 
 
-def priced_walks(course: Course, prices: Prices, search: Search) -> Walks:
+def priced_walks(course: Course, prices: Prices, aim: int, search: Search) -> Walks:
     """Tune the rewards by subgradient steps, if that is affordable."""
     size = len(course.cost)
     rounds = int(min(5 * size, _MOST_WORK / (course.length * size**2)))
@@ -84,10 +84,10 @@ def priced_walks(course: Course, prices: Prices, search: Search) -> Walks:
             best, kept = value, walks.reward.copy()
         missing = np.where(optional & (visits == 0) & (walks.reward == 0), 0, 1 - visits)
         missing[course.home] = 0
-        if value > search.cost - 1 or not missing.any():
+        if value > aim - 1 or not missing.any():
             break
         direction = 0.6 * missing + 0.4 * direction
-        walks.reward[:] += direction * (boldness * min(search.cost - value, prices.stride) / (missing @ missing))
+        walks.reward[:] += direction * (boldness * min(aim - value, prices.stride) / (missing @ missing))
         np.minimum(walks.reward, 0, out=walks.reward, where=optional)
     walks.reward[:] = kept
     _price_walks(course, prices, walks, np.zeros(size))

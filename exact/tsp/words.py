@@ -178,11 +178,11 @@ def alphabet_table(cost: Ints, search: Search) -> Ints:
 
 
 def tour_words(
-    course: Course, symmetric: bool, search: Search, link: Link, bound: str, *, shortest: bool = True
+    course: Course, symmetric: bool, search: Search, link: Link, bound: str, aim: int
 ) -> tuple[Callable[[], TourWords], int]:
     """A maker of each thread's words, and the bound on the total at the root.
 
-    `shortest` says that shortening a stretch of the tour never makes a solution worse.
+    The ascents stop at `aim`. The strong bound assumes that shortening a stretch never does harm.
     """
     size, length, home = len(course.cost), course.length, course.home
     relaxation = _TREE if symmetric and bound != "assignment" else _ASSIGNMENT
@@ -193,19 +193,19 @@ def tour_words(
     search.reserve(8 * size * (4 * size + search.threads * own), "the alphabet table and the bounds")
     table, prices = alphabet_table(course.cost, search), prices_of(course.cost, length)
     feels_steps = length < size or (course.holder[2:-1] >= 0).any()
-    walks = priced_walks(course, prices, search) if bound == "strong" and feels_steps else no_walks()
+    walks = priced_walks(course, prices, aim, search) if bound == "strong" and feels_steps else no_walks()
     root = _rounded_up(walks.best[0, home] + walks.reward.sum()) if len(walks.reward) else -MAX_TOTAL
     penalty, assignment, rest = np.zeros(size), np.zeros((4, size), dtype=np.int64), 0
     if relaxation == _TREE and size > 2:
         rounds = int(max(1, min(50 + 4 * size, _ROOT_WORK / size**2)))
-        others, goal = np.delete(np.arange(size), home), float(min(search.cost, prices.ceiling + 1))
+        others, goal = np.delete(np.arange(size), home), float(min(aim, prices.ceiling + 1))
         value = tree_bound(prices, new_tree(size), others, (home, home), penalty, goal, rounds, 0.005 ** (1 / rounds), link)
         root = max(root, _rounded_up(value))
     elif relaxation == _ASSIGNMENT:
         found = root_assignment(course.cost, search)
         rest = INFINITY if found is None else int(course.cost[np.arange(size), found[COLUMN_OF]].sum())
         assignment, root = assignment if found is None else found, max(root, rest)
-    reshapes = 1 + symmetric if bound == "strong" and shortest else 0
+    reshapes = 1 + symmetric if bound == "strong" else 0
     floor = min(0, int(course.cost.min()))
 
     def make_words() -> TourWords:

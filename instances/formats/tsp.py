@@ -6,8 +6,9 @@ from typing import Any
 
 from permopt.core.types import Ints
 from permopt.instances.base import Instance
-from permopt.instances.formats.cities import TOUR_TYPES, read_cities
-from permopt.instances.formats.source import CERTAIN, NO, Source
+from permopt.instances.formats.cities import TOUR_TYPES, has_points, read_cities
+from permopt.instances.formats.matrix import is_matrix
+from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tsplib import format_tours, read_tours, tsplib_type
 from permopt.instances.precedences import named_pairs
 from permopt.instances.tsp import Tsp
@@ -16,7 +17,9 @@ SOLUTION_ENDINGS = (".tour",)
 
 
 def recognise(source: Source) -> int:
-    return CERTAIN if tsplib_type(source) in TOUR_TYPES else NO
+    if kind := tsplib_type(source):
+        return CERTAIN if kind in TOUR_TYPES else NO
+    return CERTAIN if has_points(source) else POSSIBLE if is_matrix(source) else NO
 
 
 def read(source: Source, before: Any = None, headquarters: Any = (), **restrictions: Any) -> Tsp:

@@ -9,6 +9,7 @@ import numpy as np
 
 from permopt.core.types import Array, Ints, Reals
 from permopt.instances.formats.source import Source
+from permopt.instances.formats.tokens import Tokens
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size
 
 _KEYS = "NAME|TYPE|COMMENT|DIMENSION|EOF|[A-Z_]{1,30}_(?:SECTION|TYPE|FORMAT)"
@@ -32,7 +33,7 @@ _TRIANGLES = {
 
 def tsplib_type(source: Source) -> str | None:
     """TSP, ATSP, SOP, TOUR and so on, or None if this is not a TSPLIB file."""
-    if not _OPENING.match(source.text) or not (section := _SECTION_LINE.search(source.text)):
+    if not _OPENING.match(source.head) or not (section := _SECTION_LINE.search(source.text)):
         return None
     found = _TYPE_LINE.search(source.text)
     return found[1].upper() if found else "TOUR" if "TOUR" in section[0].upper() else "TSP"
@@ -87,13 +88,7 @@ class Tsplib:
     def numbers(self, section: str) -> Array:
         if section not in self.sections:
             raise self.source.error(f"found no {section}")
-        words = self.sections[section].split()
-        for kind in (np.int64, np.float64):
-            try:
-                return np.array(words, dtype=kind)
-            except (ValueError, OverflowError):
-                continue
-        raise self.error(section, f"{section} holds something other than numbers")
+        return Tokens(self.source, self.sections[section], self._lines[section]).numbers(None, section)
 
     def _counted(self, section: str, numbers: Array, wanted: int) -> Array:
         if len(numbers) != wanted:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from permopt.catalogue._common import HELD_KARP, RAMESH, auto, lexisearches
+from permopt.catalogue._common import HELD_KARP, RAMESH, auto, lexisearches, with_default
 from permopt.catalogue._tsp_heuristics import HEURISTICS
 from permopt.core.registry import Method, Option, Problem, count, names, switch
 
@@ -39,8 +39,8 @@ PROBLEM = Problem(
         Option("visit", "tour only this many cities", count),
         Option("headquarters", "A,B: with --visit, cities of which one must be toured", names),
     ),
-    endings=(".tsp", ".atsp", ".hcp"),
-    starts=("lin-kernighan", "truncated-lexisearch"),
+    endings=(".tsp", ".atsp", ".hcp", ".csv", ".tsv", ".xlsx"),
+    starts=("lin-kernighan", "annealing"),
     improver="permopt.heuristics.tsp.lin_kernighan:polish",
     methods=(
         auto("tsp", "Branch and cut from a Lin-Kernighan tour; restricted tours are reduced where they can be"),
@@ -52,6 +52,23 @@ PROBLEM = Problem(
             f"{RAMESH}, 3.1; Padberg and Rinaldi 1991",
             refuses=_restricted,
         ),
+        *with_default(
+            Method(
+                "mip:assignment-cuts",
+                "mip",
+                "permopt.models.tsp.assignment_cuts:AssignmentCuts",
+                "The assignment model, with subtour cuts added in rounds",
+                f"{RAMESH}, 3.7.1",
+            )
+        ),
+        Method(
+            "mip:mtz",
+            "mip",
+            "permopt.models.tsp.mtz:Mtz",
+            "The assignment model, with a step for each city in place of cuts",
+            "Miller, Tucker and Zemlin 1960",
+        ),
+        *with_default(Method("cp:circuit", "cp", "permopt.models.tsp.circuit:Circuit", "A circuit over the arcs")),
         *lexisearches("tsp", ("strong", "assignment", "thesis"), f"{RAMESH}, 2.2 and 3.8"),
         Method(
             "dp",
@@ -77,5 +94,12 @@ PROBLEM = Problem(
             refuses=_beyond_a_matrix,
         ),
         *HEURISTICS,
+        Method(
+            "annealing",
+            "heuristic",
+            "permopt.heuristics.tsp.restricted:solve",
+            "Simulated annealing that honours every restriction",
+            "Kirkpatrick, Gelatt and Vecchi 1983",
+        ),
     ),
 )

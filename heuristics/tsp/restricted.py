@@ -1,0 +1,75 @@
+"""Annealing for a tour with restrictions, where each broken one costs a penalty."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from permopt.core.primitives import fill
+from permopt.core.search import Search
+from permopt.core.types import Ints, Reals
+from permopt.exact.tsp.course import Course, course_of
+from permopt.exact.tsp.reductions import closed_tour
+from permopt.heuristics.tsp.annealing import anneal, nearest_first, soft_costs
+from permopt.instances.precedences import topological_order
+from permopt.instances.tsp import Tsp
+
+
+class TourRules(NamedTuple):
+    cost: Reals
+    penalty: float
+    before: Ints
+    edges: Ints  # undirected and fixed
+    required: Ints  # those that could be left out
+    headquarters: Ints
+    index: Ints  # of each city, or the tour's length if it is left out
+
+    def judge(self, tour: Ints) -> tuple[float, float]:
+        length, total, last = len(tour), 0.0, tour[-1]
+        if length < len(self.index):
+            fill(self.index, length)
+        for index in range(length):
+            total += self.cost[last, tour[index]]
+            last = tour[index]
+            self.index[last] = index
+        broken = 1.0 if len(self.headquarters) else 0.0
+        for city in self.headquarters:
+            broken *= self.index[city] == length
+        for city in self.required:
+            broken += 2 * (self.index[city] == length)
+        for pair in range(len(self.before)):
+            behind = self.index[self.before[pair, 0]] - self.index[self.before[pair, 1]]
+            broken += 1 + behind / length if behind > 0 else 0
+        for edge in range(len(self.edges)):
+            apart = abs(self.index[self.edges[edge, 0]] - self.index[self.edges[edge, 1]])
+            broken += apart != 1 and apart != length - 1
+        return total + broken * self.penalty, total + broken * self.penalty
+
+
+def solve(tsp: Tsp, search: Search, *, guide: Ints | None = None, coolings: int = 3) -> None:
+    """`guide` is a good order of all cities that ignores the restrictions."""
+    search.reserve(56 * tsp.size**2, "the table of arcs")
+    tour, lift, lower = closed_tour(tsp)
+    course = course_of(tour)
+    if guide is None and search.best is not None:
+        order = lower(search.best)
+        order = np.append(order, np.setdiff1d(np.arange(tour.size), order))
+    else:
+        order = nearest_first(course.cost, max(course.home, 0)) if guide is None else lower(guide)
+        order = _mended(tour, course, order)
+    edges = tour.fixed_edges[: None if tour.symmetric else 0]
+    required = course.due[: None if tour.length < tour.size else 0]
+    index = np.zeros(tour.size, dtype=np.int64)
+    rules = TourRules(*soft_costs(course.cost), tour.before, edges, required, tour.headquarters, index)
+    anneal(search, course, rules, order, lift, coolings)
+
+
+def _mended(tour: Tsp, course: Course, order: Ints) -> Ints:
+    """Close to `order`, but with the required cities inside the tour and the precedences kept."""
+    order = np.roll(order, -int(np.argmax(order == course.home)))
+    needed = tour.required.copy()
+    needed[tour.headquarters[: int(not needed[tour.headquarters].any())]] = True
+    inside = needed[order] | (np.cumsum(~needed[order]) <= tour.length - needed.sum())
+    order = np.append(order[inside], order[~inside])
+    return order[topological_order(tour.size, np.argsort(order)[tour.before])]

@@ -1,0 +1,63 @@
+"""The bottleneck travelling salesman problem.
+
+Input: the cost of travel from each city to each other, symmetric or not.
+Solution: an order of the cities, which returns to the first.
+Objective: the least cost of the tour's dearest arc.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import permutations
+from typing import Any, Self
+
+from permopt.core.types import Ints
+from permopt.instances.cities import Cities, rotated
+from permopt.instances.travel_costs import costs_from_data
+
+
+class Bottleneck(Cities):
+    """`matrix[i][j]` is the cost from city i to city j; an infinite cost forbids the arc."""
+
+    problem = "bottleneck"
+
+    def __init__(self, matrix: Any, *, labels: Iterable[Any] | None = None, name: str | None = None) -> None:
+        super().__init__(matrix, labels, name)
+
+    def check(self, solution: Any) -> Ints:
+        order = rotated(self.as_permutation(solution), 0)
+        self.check_legs(order)
+        return order
+
+    def cost(self, solution: Ints) -> int:
+        return int(self.legs(solution).max()) if self.size > 1 else 0
+
+    def rounding_error(self, solution: Ints) -> float:
+        return super().rounding_error(solution) / self.size
+
+    def simple_bound(self) -> int:
+        """Every city is left by some arc; on a symmetric tour it meets two edges."""
+        return int(self.costs.two_cheapest[:, int(self.symmetric and self.size > 2)].max()) if self.size > 1 else 0
+
+    def contradiction(self) -> str | None:
+        return self.missing_arcs()
+
+    def trivial_candidates(self) -> Iterable[Any] | None:
+        return permutations(range(self.size)) if self.size <= 3 else None
+
+    def details(self, solution: Ints) -> dict[str, Any]:
+        if self.size == 1:
+            return {}
+        legs = self.legs(solution)
+        ends = solution.take([legs.argmax(), legs.argmax() + 1], mode="wrap")
+        return {"longest_arc": [self.labels[city] for city in ends], "total": self.scale.value(legs.sum())}
+
+    def columns(self, solution: Ints) -> dict[str, list[Any]]:
+        return self.leg_columns(solution)
+
+    def to_data(self) -> dict[str, Any]:
+        return self.costs.to_data()
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
+        return cls(costs_from_data(data), labels=labels, name=name)

@@ -1,0 +1,35 @@
+"""Several salesmen come in the travelling salesman's files. A tour file holds one tour for each route."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from permopt.core.types import Ints
+from permopt.instances.cities import rotated
+from permopt.instances.formats.cities import TOUR_TYPES, read_free_cities
+from permopt.instances.formats.source import NO, POSSIBLE, Source
+from permopt.instances.formats.tsplib import format_tours, read_tours, tsplib_type
+from permopt.instances.salesmen import Salesmen
+
+SOLUTION_ENDINGS = (".tour",)
+
+
+def recognise(source: Source) -> int:
+    return POSSIBLE if tsplib_type(source) in TOUR_TYPES else NO
+
+
+def read(source: Source, **flags: Any) -> Salesmen:
+    file = read_free_cities(source, "salesmen")
+    salesmen = Salesmen(file.costs, labels=file.labels, name=file.name, **flags)
+    salesmen.display = file.display
+    return salesmen
+
+
+def format_solution(instance: Salesmen, routes: list[Ints]) -> str:
+    return format_tours(instance.name, instance.labels, [np.append(0, route) for route in routes])
+
+
+def parse_solution(instance: Salesmen, source: Source) -> list[Ints]:
+    return [rotated(tour, 0)[int(0 in tour) :] for tour in read_tours(source, instance.labels)]

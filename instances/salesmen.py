@@ -1,0 +1,148 @@
+"""Several salesmen from one depot (Ramesh 1997, 4.2).
+
+Input: the cost of travel between cities, of which the first is the depot; and either the number of
+salesmen or the number of cities for each.
+Solution: a route for each salesman, without the depot. Every other city is on one, and none is empty.
+Objective: the least total of the routes' costs, the least longest, or the least longest minus shortest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import INFINITY, MAX_TOTAL, Ints
+from permopt.instances.cities import Cities
+from permopt.instances.travel_costs import costs_from_data
+
+OBJECTIVES = ("total", "longest", "spread")
+_MOST_FOR_SHORTEST_PATHS = 2000
+
+
+class Salesmen(Cities):
+    """`matrix[i][j]` is the cost from city i to city j; an infinite cost forbids the arc.
+
+    Give `salesmen`, a count, or `sizes`, the number of cities on each route.
+    """
+
+    problem = "salesmen"
+    group = "route"
+    solution_key = "groups"
+
+    def __init__(
+        self,
+        matrix: Any,
+        *,
+        salesmen: int | None = None,
+        sizes: Iterable[int] | None = None,
+        objective: str = "total",
+        labels: Iterable[Any] | None = None,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(matrix, labels, name)
+        if not isinstance(objective, str) or objective not in OBJECTIVES:
+            raise InputError(f"the objective is {objective!r:.60}; expected one of {', '.join(OBJECTIVES)}")
+        if salesmen is None and sizes is None:
+            raise InputError("give the number of salesmen (--salesmen) or each one's cities (--sizes)")
+        self.objective = objective
+        self.sizes = None if sizes is None else _as_counts(sizes, "sizes")
+        self.salesmen = len(self.sizes or ()) if salesmen is None else _as_counts([salesmen], "salesmen")[0]
+        if self.sizes and len(self.sizes) != self.salesmen:
+            raise InputError(f"found {len(self.sizes)} sizes for {self.salesmen} salesmen")
+        if self.sizes and sum(self.sizes) != self.size - 1:
+            raise InputError(f"the sizes add up to {sum(self.sizes)}; expected {self.size - 1}, without the depot")
+
+    def check(self, solution: Any) -> list[Ints]:
+        routes = self.as_groups(solution)
+        if len(routes) != self.salesmen or not all(map(len, routes)):
+            filled = sum(len(route) > 0 for route in routes)
+            raise InputError(f"found {len(routes)} routes, {filled} with cities; expected {self.salesmen}")
+        if not (cities := np.concatenate(routes)).all():
+            raise InputError(f"a route lists the depot, {self.labels[0]}; leave it out")
+        self.as_permutation(np.append(0, cities))
+        if self.sizes:
+            routes.sort(key=len)
+            if (found := [len(route) for route in routes]) != sorted(self.sizes):
+                raise InputError(f"the routes have {found} cities; expected {self.sizes}")
+            routes = [routes[rank] for rank in np.argsort(np.argsort(self.sizes, kind="stable"))]
+        self.check_legs(_in_one_walk(routes))
+        return routes
+
+    def lengths(self, routes: list[Ints]) -> Ints:
+        walk = _in_one_walk(routes)
+        return np.add.reduceat(self.legs(walk), np.flatnonzero(walk == 0))
+
+    def cost(self, solution: list[Ints]) -> int:
+        lengths = self.lengths(solution)
+        if self.objective == "total":
+            return int(lengths.sum())
+        return int(lengths.max() - (lengths.min() if self.objective == "spread" else 0))
+
+    @cached_property
+    def shortest_ways(self) -> tuple[Ints, Ints]:
+        """Lower bounds on any way from the depot to each city, and on any way back."""
+        if self.size > _MOST_FOR_SHORTEST_PATHS or self.matrix.min() < 0:
+            unknown = np.full(self.size, -MAX_TOTAL // 2)
+            return unknown, unknown
+        return _from_first(self.matrix), _from_first(self.matrix.T)
+
+    def bound_from_total(self, total: int) -> int:
+        """What a bound on the routes' total says of the objective."""
+        if total >= INFINITY or self.objective == "total":
+            return min(total, INFINITY)
+        return -(-total // self.salesmen) if self.objective == "longest" else 0
+
+    def simple_bound(self) -> int:
+        cheapest = self.costs.two_cheapest[:, 0].tolist()
+        bound = self.bound_from_total(sum(cheapest[1:]) + self.salesmen * cheapest[0])
+        return max(bound, int(np.add(*self.shortest_ways).max())) if self.objective == "longest" else bound
+
+    def contradiction(self) -> str | None:
+        if self.salesmen >= self.size:
+            return f"{self.salesmen} salesmen need a city each, and there are {self.size - 1} beside the depot"
+        return self.missing_arcs(one_tour=False)
+
+    def trivial_candidates(self) -> Iterable[Any] | None:
+        return [np.arange(1, self.size)[:, None]] if self.salesmen == self.size - 1 else None
+
+    def details(self, solution: list[Ints]) -> dict[str, Any]:
+        return {"route_lengths": [self.scale.value(length) for length in self.lengths(solution)]}
+
+    def columns(self, solution: list[Ints]) -> dict[str, list[Any]]:
+        walk = _in_one_walk(solution)
+        return {"to next": [self.scale.value(leg) for leg in self.legs(walk)[walk > 0]]}
+
+    def to_data(self) -> dict[str, Any]:
+        crew = {"sizes": self.sizes} if self.sizes else {"salesmen": self.salesmen}
+        return self.costs.to_data() | crew | {"objective": self.objective}
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
+        crew = {key: data.get(key) for key in ("salesmen", "sizes")}
+        return cls(costs_from_data(data), objective=data["objective"], labels=labels, name=name, **crew)
+
+
+def _as_counts(given: Any, what: str) -> list[int]:
+    values = list(given) if isinstance(given, Iterable) else []
+    if not values or not all(isinstance(value, int | np.integer) and value > 0 for value in values):
+        raise InputError(f"{what}: found {given!r:.60}; expected whole numbers above zero")
+    return [int(value) for value in values]
+
+
+def _in_one_walk(routes: list[Ints]) -> Ints:
+    return np.concatenate([part for route in routes for part in ([0], route)])
+
+
+def _from_first(matrix: Ints) -> Ints:
+    """Dijkstra's method."""
+    distance, settled = np.full(len(matrix), INFINITY), np.zeros(len(matrix), dtype=bool)
+    distance[0] = 0
+    for _ in matrix:
+        city = np.where(settled, 2 * INFINITY, distance).argmin()
+        settled[city] = True
+        np.minimum(distance, distance[city] + matrix[city], out=distance)
+    return distance

@@ -1,0 +1,84 @@
+"""What the Pyomo and CP-SAT models of a tour share: its arcs and their weights, and reading tours back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from permopt.core.search import Search
+from permopt.core.types import INFINITY, Ints
+from permopt.exact.tsp.course import course_of
+from permopt.exact.tsp.reductions import closed_tour
+from permopt.instances.tsp import Tsp
+
+Arc = tuple[int, int]
+
+
+class TourArcs:
+    """The allowed arcs of a closed tour. A path is closed through one more city, numbered last."""
+
+    def __init__(self, tsp: Tsp, search: Search, bytes_per_arc: int) -> None:
+        count = tsp.size**2 if tsp.costs.complete else len(tsp.costs.allowed_arcs()[0]) + 2 * tsp.size
+        search.reserve(bytes_per_arc * count + 32 * tsp.size**2, "the model")
+        self.tour, self.lift, self.lower = closed_tour(tsp)
+        self.course = course_of(self.tour)
+        self.size, self.length, self.home = self.tour.size, self.tour.length, self.course.home
+        cost = self.course.cost
+        if self.length == 1:  # the one city is its own successor
+            cost = np.where(np.eye(self.size, dtype=bool), 0, INFINITY)
+        self.tails, self.heads = np.nonzero(cost < INFINITY)
+        self.costs = cost[self.tails, self.heads]
+        self.arcs: list[Arc] = list(zip(self.tails.tolist(), self.heads.tolist(), strict=True))
+        self.optional: list[int] = np.flatnonzero(~self.tour.required).tolist()
+        self.edges: list[list[int]] = self.tour.fixed_edges.tolist() if self.tour.symmetric else []
+        # Arcs alone hold a city at home or next to it.
+        self.needs_steps = bool(len(self.tour.before) or (self.course.holder[2:-1] >= 0).any())
+
+    @cached_property
+    def weights(self) -> tuple[list[int], int, int]:
+        """Each arc's weight, and the offset and unit that turn a tour's weight into its cost."""
+        if self.optional:
+            return small_weights(self.costs, self.length)
+        costs, paid = self.costs, 0
+        for ends in (self.tails, self.heads):
+            least = np.full(self.size, costs.max(initial=0))
+            np.minimum.at(least, ends, costs)
+            costs, paid = costs - least[ends], paid + sum(least.tolist())
+        weights, offset, unit = small_weights(costs, self.length)
+        return weights, offset + paid, unit
+
+    def steps(self, order: Ints) -> list[int]:
+        """Each city's index in a closed tour that begins at home; its earliest if it is left out."""
+        steps = self.course.earliest.copy()
+        steps[order] = np.arange(len(order))
+        return steps.tolist()
+
+    def closed(self, solution: Ints) -> Ints:
+        order = self.lower(solution)
+        return np.roll(order, -int(np.argmax(order == self.home)))
+
+
+def small_weights(costs: Ints, arcs_used: int) -> tuple[list[int], int, int]:
+    """Weights from 0 with no common factor; and the offset and unit, if every solution has so many arcs."""
+    least = int(costs.min()) if len(costs) else 0
+    unit = max(1, int(np.gcd.reduce(costs - least, initial=0)))
+    return ((costs - least) // unit).tolist(), least * arcs_used, unit
+
+
+def arcs_along(order: Sequence[int] | Ints) -> set[Arc]:
+    cities = [int(city) for city in order]
+    return set(zip(cities, cities[1:] + cities[:1], strict=True))
+
+
+def cycles_of(chosen: Iterable[Arc]) -> list[list[int]]:
+    """The cycles of arcs that leave and enter each of their cities once."""
+    successor, cycles = dict(chosen), []
+    while successor:
+        city, cycle = min(successor), []
+        while city in successor:
+            cycle.append(city)
+            city = successor.pop(city)
+        cycles.append(cycle)
+    return cycles

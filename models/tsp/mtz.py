@@ -1,0 +1,15 @@
+"""The compact model of Miller, Tucker and Zemlin (1960): the assignment model with steps, and no cuts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from permopt.models.tsp.assignment_cuts import AssignmentCuts
+
+
+class Mtz(AssignmentCuts):
+    complete = True
+
+    def separate(self) -> Iterator[Any]:
+        return iter(())
