@@ -1,0 +1,1 @@
+"""Exact methods for bin packing, and the bounds that line balancing shares."""

@@ -1,0 +1,181 @@
+"""Branch, bound and remember for bins, on counts: complete the bin of the largest item left.
+
+Some best packing gives that bin a load to which no item left can be added, and in which no item, nor
+pair of items, can give its place to a larger or equal single one (Martello and Toth 1990). Each such
+change makes the load larger, or as large with fewer items, so all can be asked for at once.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from permopt.core.compile import inline, subroutine
+from permopt.core.primitives import copy, fill
+from permopt.core.search import Search
+from permopt.core.types import Ints, Reals
+from permopt.exact.binpacking.bounds import Weighing, Weighings, worths
+from permopt.exact.binpacking.stock import Digits, Stock, count_in, first_fitting, take_from
+from permopt.exact.cyclic_search import CyclicSearch, Tree, add_child, charge, idle_cap, spend
+from permopt.instances.binpacking import BinPacking
+
+_BULK = 0.1
+# A frame of the enumeration: one for each kind in the load so far. Frame 0 holds the largest item.
+_PLACE, _COPIES, _LOAD, _NEED, _WEIGHT = range(5)
+
+
+class Leftovers(NamedTuple):
+    """The kinds that a state still has, by falling size."""
+
+    kinds: Ints
+    sizes: Ints
+    counts: Ints  # less those in the load so far
+    supply: Ints  # the total size from here on
+    density: Reals  # from here on, the most weight for a unit of size, in the second weighing
+
+
+class BinLoads(NamedTuple):
+    """The space for `CyclicSearch`. A state holds the count of each kind that is left."""
+
+    digits: Digits
+    weighings: Weighings
+    worths: Ints
+    left: Leftovers
+    frames: Ints
+    needs: Ints  # the least weight of a load that leaves enough bins for the rest
+    child: Ints
+
+    def branch(self, tree: Tree, state: Ints, mark: int, depth: int, spare: int) -> None:
+        left, needs, (weights, limits) = self.left, self.needs, self.weighings
+        charge(tree, len(weights) // 4)
+        fill(needs, 0)
+        present = worth = 0
+        for kind in range(len(weights)):
+            count = count_in(self.digits, state, kind)
+            if count:
+                left.kinds[present], left.sizes[present], left.counts[present] = kind, weights[kind, 0], count
+                present, worth = present + 1, worth + count * self.worths[kind]
+                for row in range(len(needs)):
+                    needs[row] += count * weights[kind, row]
+        for row in range(len(needs)):
+            needs[row] -= (spare - 1) * limits[row]
+            if needs[row] > limits[row]:
+                return
+        left.counts[0] -= 1
+        left.supply[present], left.density[present] = 0, 0.0
+        for place in range(present - 1, -1, -1):
+            left.supply[place] = left.supply[place + 1] + left.counts[place] * left.sizes[place]
+            density = weights[left.kinds[place], 1] / left.sizes[place] * (1 + 1e-9)  # never rounded down
+            left.density[place] = max(left.density[place + 1], density)
+        _enumerate(self, tree, state, present, worth)
+
+
+def solve(instance: BinPacking, search: Search) -> None:
+    stock = Stock(instance)
+    search.prove_root(stock.bound)
+    plant(stock).run(search)
+
+
+def plant(stock: Stock, prices: Weighing | None = None) -> CyclicSearch:
+    """A fresh tree. With the `prices` of the pattern LP, it only makes loads that fit within the gap."""
+    weighings, (digits, everything) = stock.weighings([prices] if prices else []), stock.digits()
+    kinds, sizes, counts, supply = np.zeros((4, len(stock.sizes) + 1), dtype=np.int64)
+    left = Leftovers(kinds, sizes, counts, supply, np.zeros(len(kinds)))
+    frames, needs = np.zeros((len(kinds) + 1, 5), dtype=np.int64), np.zeros_like(weighings.limits)
+    space = BinLoads(
+        digits, weighings, worths(weighings, _BULK, prices), left, frames, needs, everything.copy()
+    )
+
+    def decode(states: Ints, _: Ints) -> list[Ints]:
+        taken = states[:-1] - states[1:]  # no field borrows, since counts only fall
+        loads = [(load[digits.words] >> digits.shifts) & digits.masks for load in taken]
+        contents = [np.repeat(np.arange(len(load)), load) for load in loads]
+        return stock.groups(np.concatenate(contents), np.repeat(np.arange(len(loads)), [*map(len, contents)]))
+
+    return CyclicSearch(space, everything, stock.total, decode)
+
+
+@subroutine
+def _enumerate(space: BinLoads, tree: Tree, state: Ints, present: int, worth: int) -> None:
+    """Depth first, larger kinds and more copies first. The rules come down to a least load, `need`."""
+    left, frames, (weights, limits) = space.left, space.frames, space.weighings
+    capacity, smallest = limits[0], left.sizes[present - 1]
+    frames[0, _PLACE], frames[0, _COPIES], frames[0, _LOAD] = 0, 1, left.sizes[0]
+    frames[0, _NEED], frames[0, _WEIGHT] = space.needs[0], weights[left.kinds[0], 1]
+    top = copies = 0
+    place = first_fitting(left.sizes, 0, present, capacity - left.sizes[0])
+    while True:
+        spend(tree, 1)
+        load, need = frames[top, _LOAD], max(frames[top, _NEED], capacity - idle_cap(tree))
+        room = capacity - load
+        reachable = min(
+            left.supply[place], room, room // smallest * left.sizes[place] if place < present else 0
+        )
+        weight = frames[top, _WEIGHT] + reachable * left.density[place]
+        if load + reachable < need or (weight + 1) * (1 + 1e-9) < space.needs[1] or place == present:
+            if place == present and load >= need and _is_worth_trying(space, top, present):
+                _add_load(space, tree, state, top, worth)
+            if top == 0:
+                return
+            place, copies = frames[top, _PLACE], frames[top, _COPIES] - 1
+            left.counts[place] += copies + 1
+            place, top = place + (copies == 0), top - 1
+            continue
+        size = left.sizes[place]
+        copies = copies or min(left.counts[place], room // size)
+        if copies == 0:
+            place += 1
+            continue
+        left.counts[place] -= copies
+        need = frames[top, _NEED]
+        if left.counts[place]:
+            need = max(need, capacity + 1 - size)
+        larger = _nearest_larger(left, place)
+        if larger >= 0:
+            need = max(need, capacity + 1 - left.sizes[larger] + size)
+        top += 1
+        frames[top, _PLACE], frames[top, _COPIES], frames[top, _LOAD] = place, copies, load + copies * size
+        frames[top, _NEED] = need
+        frames[top, _WEIGHT] = frames[top - 1, _WEIGHT] + copies * weights[left.kinds[place], 1]
+        place, copies = first_fitting(left.sizes, place + 1, present, room - copies * size), 0
+
+
+@inline
+def _nearest_larger(left: Leftovers, place: int) -> int:
+    """The last place before this one that has a copy outside the load, or -1."""
+    place -= 1
+    while place >= 0 and left.counts[place] == 0:
+        place -= 1
+    return place
+
+
+@inline
+def _is_worth_trying(space: BinLoads, top: int, present: int) -> bool:
+    left, frames, (weights, limits) = space.left, space.frames, space.weighings
+    idle, smallest = limits[0] - frames[top, _LOAD], _nearest_larger(left, present)
+    if smallest >= 0 and left.sizes[smallest] <= idle:
+        return False
+    for row in range(1, len(limits)):
+        weight = 0
+        for frame in range(top + 1):
+            weight += frames[frame, _COPIES] * weights[left.kinds[frames[frame, _PLACE]], row]
+        if weight < space.needs[row]:
+            return False
+    for first in range(1, top + 1):
+        for second in range(first + (frames[first, _COPIES] == 1), top + 1):
+            pair = left.sizes[frames[first, _PLACE]] + left.sizes[frames[second, _PLACE]]
+            single = _nearest_larger(left, first_fitting(left.sizes, 0, present, pair - 1))
+            if single >= 0 and left.sizes[single] <= pair + idle:
+                return False
+    return True
+
+
+@inline
+def _add_load(space: BinLoads, tree: Tree, state: Ints, top: int, worth: int) -> None:
+    copy(state, space.child)
+    for frame in range(top + 1):
+        kind, copies = space.left.kinds[space.frames[frame, _PLACE]], space.frames[frame, _COPIES]
+        take_from(space.digits, space.child, kind, copies)
+        worth -= copies * space.worths[kind]
+    add_child(tree, space.child, worth, 0, space.weighings.limits[0] - space.frames[top, _LOAD])

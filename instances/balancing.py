@@ -1,0 +1,91 @@
+"""Assembly line balancing (Held and Karp 1962, 1.3).
+
+Input: the time of each task, the cycle time, and pairs of tasks of which the first must come first.
+Solution: groups of tasks, one a station, in the order of the line. No station works longer than the
+cycle, and no task stands at an earlier station than one that must come before it.
+Objective: the fewest stations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import Ints
+from permopt.instances.frames import labels_of, values_of
+from permopt.instances.numbers import as_numbers, check_size
+from permopt.instances.packing import Packing, split_groups
+from permopt.instances.precedences import as_pairs, name_broken, name_cycle, topological_order
+
+
+class Balancing(Packing):
+    """Share tasks among the fewest stations. `precedences` are (earlier, later) positions or names."""
+
+    problem = "balancing"
+    item = "task"
+    group = "station"
+    size_name = "time"
+    capacity_name = "cycle"
+
+    def __init__(
+        self,
+        times: Any,
+        cycle: float,
+        precedences: Any = None,
+        *,
+        labels: Iterable[Any] | None = None,
+        name: str | None = None,
+    ) -> None:
+        numbers = as_numbers(values_of(times), "task times", 1)
+        check_size(len(numbers), "tasks")
+        super().__init__(len(numbers), labels_of(times, labels=labels), name)
+        self._measure(numbers, cycle, np.ones(self.size, dtype=np.int64))
+        self.precedences = as_pairs(self, precedences)
+
+    @classmethod
+    def from_graph(cls, graph: Any, cycle: float, *, time: str = "time", name: str | None = None) -> Self:
+        """From a networkx digraph whose nodes hold their `time`, with an arc from earlier to later."""
+        if not hasattr(graph, "is_directed") or not graph.is_directed():
+            raise InputError(f"expected a networkx digraph, found {type(graph).__name__}")
+        times = dict(graph.nodes(data=time))
+        for task, given in times.items():
+            if given is None:
+                raise InputError(f"task {task} has no attribute {time!r}")
+        position = {task: index for index, task in enumerate(times)}
+        pairs = [(position[earlier], position[later]) for earlier, later in graph.edges()]
+        return cls(list(times.values()), cycle, pairs, labels=times, name=name)
+
+    @cached_property
+    def working_order(self) -> Ints:
+        """The tasks in an order that keeps the precedences. It is short if they hold a cycle."""
+        return topological_order(self.size, self.precedences)
+
+    def check(self, solution: Any) -> list[Ints]:
+        """Each station's tasks come back in an order in which they can be done."""
+        tasks, places = self._placed(solution)
+        station = places[np.argsort(tasks)]
+        if fault := self._precedence_cycle() or name_broken(self.labels, self.precedences, station):
+            raise InputError(fault)
+        return self.stations(station)
+
+    def stations(self, station: Ints) -> list[Ints]:
+        """The solution in which each task stands at the station of that number."""
+        return split_groups(self.working_order, station[self.working_order])
+
+    def contradiction(self) -> str | None:
+        return super().contradiction() or self._precedence_cycle()
+
+    def _precedence_cycle(self) -> str | None:
+        return name_cycle(self.labels, self.precedences) if len(self.working_order) < self.size else None
+
+    def to_data(self) -> dict[str, Any]:
+        times, pairs = self.given_sizes.tolist(), self.precedences.tolist()
+        return {"times": times, "cycle": self.given_capacity, "precedences": pairs}
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
+        return cls(data["times"], data["cycle"], data.get("precedences"), labels=labels, name=name)

@@ -1,0 +1,114 @@
+"""What line balancing and bin packing share: sized items, in as few groups of one capacity as possible."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from numbers import Number
+from typing import Any, ClassVar
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import Array, Ints
+from permopt.instances.base import Instance
+from permopt.instances.numbers import as_numbers, choose_scale, require
+
+_HEADROOM = 128  # bounds multiply a size by small numbers
+
+
+class Packing(Instance):
+    """`sizes` and `capacity` are integers in the scale `unit`; `counts` holds each item's copies."""
+
+    solution_key = "groups"
+    size_name: ClassVar[str]
+    capacity_name: ClassVar[str]
+
+    def _measure(self, sizes: Array, capacity: Any, counts: Ints) -> None:
+        what = f"{self.item} {self.size_name}s"
+        require(np.isfinite(sizes) & (sizes >= 0), sizes, what, "a finite number, zero or more", self.labels)
+        limit = as_numbers([capacity], self.capacity_name, 1) if isinstance(capacity, Number) else None
+        if limit is None or not 0 < limit[0] < np.inf:
+            raise InputError(f"the {self.capacity_name} is {capacity!r:.60}; expected a number above zero")
+        self.given_sizes, self.given_capacity = sizes.copy(), limit[0].item()
+        self.counts = counts
+        self.unit = choose_scale(sizes, limit, what=what, terms=int(counts.sum()) + _HEADROOM)
+        if self.unit.exact:
+            self.sizes, self.capacity = self.unit.apply(sizes), max(1, int(self.unit.apply(limit)[0]))
+        else:  # rounded so that whatever fits still does, such as six sixths: then every bound holds
+            self.sizes = np.floor(sizes * 10.0**self.unit.places).astype(np.int64)
+            self.capacity = int(limit[0] * 10.0**self.unit.places) + 1
+
+    def check(self, solution: Any) -> list[Ints]:
+        items, places = self._placed(solution)
+        return split_groups(items, places)
+
+    def _placed(self, solution: Any) -> tuple[Ints, Ints]:
+        """The items as listed, and the group of each, if all are there and every group fits."""
+        is_plain = isinstance(solution, list) and all(map(_is_int_vector, solution))
+        groups = solution if is_plain else self.as_groups(solution)  # spares a check for each group
+        items = self.as_positions(np.concatenate(groups) if groups else [])
+        seen = np.bincount(items, minlength=self.size)
+        if (seen != self.counts).any():
+            item = int((seen != self.counts).argmax())
+            found, wanted = seen[item], self.counts[item]
+            fault = "is missing" if found == 0 else "is repeated" if wanted == 1 else None
+            fault = fault or f"has {found} copies; expected {wanted}"
+            raise InputError(f"{self.item} {self.labels[item]} (position {item}) {fault}")
+        places = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+        loads = np.zeros(len(groups), dtype=np.int64)
+        np.add.at(loads, places, self.sizes[items])
+        if loads.max() > self.capacity:
+            raise InputError(
+                f"{self.group} {loads.argmax() + 1} holds {self.unit.value(loads.max())}, "
+                f"which is over the {self.capacity_name} of {self.given_capacity}"
+            )
+        return items, places
+
+    def cost(self, solution: list[Ints]) -> int:
+        return len(solution)
+
+    def total_size(self) -> int:
+        return int(self.sizes @ self.counts)
+
+    def simple_bound(self) -> int:
+        return max(1, -(-self.total_size() // self.capacity))
+
+    def contradiction(self) -> str | None:
+        oversized = np.flatnonzero((self.sizes > self.capacity) & (self.counts > 0))
+        if not len(oversized):
+            return None
+        item = oversized[0]
+        return (
+            f"{self.item} {self.labels[item]} has {self.size_name} {self.given_sizes[item]}, "
+            f"which is over the {self.capacity_name} of {self.given_capacity}"
+        )
+
+    def trivial_candidates(self) -> Iterable[Any] | None:
+        fits_one = self.total_size() <= self.capacity
+        return [[np.repeat(np.arange(self.size), self.counts)]] if fits_one else None
+
+    def loads(self, solution: list[Ints]) -> Array:
+        """The total size of each group, in the user's units."""
+        starts = np.cumsum([0, *map(len, solution[:-1])])
+        return self.unit.restore(np.add.reduceat(self.sizes[np.concatenate(solution)], starts))
+
+    def details(self, solution: list[Ints]) -> dict[str, Any]:
+        unused = self.unit.value(len(solution) * self.capacity - self.total_size())
+        return {"loads": self.loads(solution).tolist(), "unused": unused}
+
+    def columns(self, solution: list[Ints]) -> dict[str, list[Any]]:
+        loads = np.repeat(self.loads(solution), [len(group) for group in solution])
+        sizes = self.given_sizes[np.concatenate(solution)]
+        return {self.size_name: sizes.tolist(), f"{self.group} load": loads.tolist()}
+
+
+def _is_int_vector(group: Any) -> bool:
+    return isinstance(group, np.ndarray) and group.ndim == 1 and group.dtype == np.int64
+
+
+def split_groups(items: Ints, places: Ints) -> list[Ints]:
+    """The items of each place that has any, by rising place and otherwise in their given order."""
+    order = np.argsort(places, kind="stable")
+    ranked = items[order]
+    cuts = [0, *(np.flatnonzero(np.diff(places[order])) + 1).tolist(), len(items)]
+    return [ranked[start:end] for start, end in zip(cuts, cuts[1:], strict=False)]

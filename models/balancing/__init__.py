@@ -1,0 +1,1 @@
+"""MIP and CP models of line balancing."""

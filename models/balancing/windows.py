@@ -1,0 +1,33 @@
+"""The stations that a model offers to each task."""
+
+from __future__ import annotations
+
+from permopt.core.search import Search
+from permopt.core.types import Ints
+from permopt.exact.balancing.line import FRONT, greedy_stations, line_bound, line_of, stations_from_ends
+from permopt.instances.balancing import Balancing
+
+
+class Windows:
+    """Of `stations` in all, at least `least` are used. A task stands from its `first` to its `last`, from 0."""
+
+    def __init__(self, instance: Balancing, search: Search, is_open: bool) -> None:
+        line = line_of(instance)
+        self.least, self.stations = line_bound(line), instance.size
+        if not is_open:
+            greedy = greedy_stations(line.arcs, FRONT, line.times + line.tails[FRONT], line.times, line.cycle)
+            self.stations = int(greedy[1].max()) + 1 if search.best is None else search.cost
+        from_front, from_back = stations_from_ends(line)
+        self.first: list[int] = (from_front - 1).tolist()
+        self.last: list[int] = (self.stations - from_back).tolist()
+        self.behind: list[int] = from_back.tolist()  # the stations from the task's own to the end, at least
+
+    def of(self, task: int) -> range:
+        return range(self.first[task], self.last[task] + 1)
+
+    def cells(self) -> int:
+        return sum(self.last) - sum(self.first) + len(self.first)
+
+
+def station_numbers(solution: list[Ints]) -> dict[int, int]:
+    return {task: station for station, tasks in enumerate(solution) for task in tasks.tolist()}

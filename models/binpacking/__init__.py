@@ -1,0 +1,1 @@
+"""MIP, CP and LP models of bin packing."""

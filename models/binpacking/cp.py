@@ -1,0 +1,71 @@
+"""The CP-SAT model: `x[item, bin]` is the number of an item's copies in a bin, and `used[bin]` counts it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from permopt.core.search import Search
+from permopt.core.types import Ints
+from permopt.exact.binpacking.stock import Stock
+from permopt.instances.packing import split_groups
+from permopt.models.cpsat_model import BYTES_PER_VARIABLE, CpFormulation
+
+
+class Bins(CpFormulation):
+    """Unless the model is open, equal items are one kind, and bins come in order of their largest item."""
+
+    parameters = {"linearization_level": 1}
+
+    def build(self, search: Search) -> None:
+        instance, model = self.instance, self.cpsat
+        self._stock = stock = Stock(instance)
+        if self.is_open:
+            sizes, counts, capacity, most = (
+                instance.sizes,
+                instance.counts,
+                instance.capacity,
+                instance.counts.sum(),
+            )
+        else:
+            sizes, counts, capacity = stock.sizes, stock.counts, stock.capacity
+            most = stock.first_fit(counts)[1].max() + 1 if search.best is None else search.cost
+        reach = np.full(len(sizes), most) if self.is_open else np.minimum(np.cumsum(counts), most)
+        search.reserve(int(reach.sum()) * BYTES_PER_VARIABLE, "the bin model")
+        self.used = [model.new_bool_var(f"used[{b}]") for b in range(most)]
+        self.x: dict[tuple[int, int], Any] = {}
+        contents: list[list[Any]] = [[] for _ in self.used]
+        for i, (size, count) in enumerate(zip(sizes.tolist(), counts.tolist(), strict=True)):
+            for b in range(reach[i]):
+                search.check()
+                self.x[i, b] = model.new_int_var(
+                    0, min(count, capacity // size if size else count), f"x[{i},{b}]"
+                )
+                contents[b].append(size * self.x[i, b])
+                if size == 0:
+                    model.add(self.x[i, b] <= count * self.used[b])
+            model.add(sum(self.x[i, b] for b in range(reach[i])) == count)
+        for b, used in enumerate(self.used):
+            search.check()
+            model.add(sum(contents[b]) <= capacity * used)
+            if b:
+                model.add_implication(used, self.used[b - 1])
+        model.add(self.used[stock.bound - 1] == 1)
+        model.minimize(sum(self.used))
+
+    def encode(self, solution: list[Ints]) -> Iterable[tuple[Any, int]]:
+        if not self.is_open:
+            kinds = [self._stock.kind_of[group] for group in solution]
+            solution = sorted((group[group >= 0] for group in kinds if group.max() >= 0), key=np.min)
+        copies = Counter((i, b) for b, group in enumerate(solution) for i in group.tolist())
+        yield from ((used, b < len(solution)) for b, used in enumerate(self.used))
+        yield from ((variable, copies[cell]) for cell, variable in self.x.items())
+
+    def decode(self, value: Callable[[Any], int]) -> list[Ints]:
+        items, bins = np.repeat(
+            np.array(list(self.x)), [value(variable) for variable in self.x.values()], axis=0
+        ).T
+        return split_groups(items, bins) if self.is_open else self._stock.groups(items, bins)
