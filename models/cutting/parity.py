@@ -17,12 +17,14 @@ import numpy as np
 
 from permopt.core.compile import inline, kernel
 from permopt.core.intrinsics import lowest_bit
-from permopt.core.primitives import copy, fill, flip_bit, has_bit, words_for
+from permopt.core.primitives import copy, fill, flip_bit, has_bit, pack_sets, words_for
 from permopt.core.types import Flags, Ints, Reals
-from permopt.models.cutting.support import Graph, Support, unpack_sets
+from permopt.models.cutting.bit_rows import set_sizes, unlike, unpack_sets
+from permopt.models.cutting.support import Graph, Support
 
 _LEAST_VIOLATION = 0.01
 _MOST_SETS = 60
+EXP=0.5
 
 
 class ParityCuts(NamedTuple):
@@ -157,7 +159,7 @@ def parity_cuts(
     pairs = np.zeros((edges, sets.shape[1]), dtype=np.int64)
     for ends in (support.tails, support.heads):
         pairs[np.arange(edges), ends >> 6] |= 1 << (ends & 63)
-    sizes = np.bitwise_count(sets.view(np.uint64)).sum(axis=1, dtype=np.int64)
+    sizes = set_sizes(sets)
     sets, borders = np.concatenate((pairs, sets[sizes > 2])), borders[sizes > 2]
     sizes = np.concatenate((np.ones(edges, dtype=np.int64), np.full(edges, 2), sizes[sizes > 2]))
     weights = np.maximum(np.concatenate((support.values, 1 - support.values, borders / 2 - 1)), 0)
@@ -174,27 +176,14 @@ def parity_cuts(
     _eliminate(state, np.argsort(rank)[: np.count_nonzero(rank < 1 + noise)])
 
     found = np.flatnonzero(totals[:, 0] < 1 - _LEAST_VIOLATION)
-    found = found[np.argsort((totals[found, 0] - 1) / np.sqrt(totals[found, 1] + 20), kind="stable")][: 8 * most]
-    in_basis = unpack_sets(circuits[found], cycles)
-    chosen = _diverse(in_basis, weights[member] > -1, (member >= edges), most)
-    uses = np.zeros((len(chosen), len(sizes) + 1), dtype=bool)
-    uses[:, member] = in_basis[chosen]
-    uses[np.arange(len(chosen)), found[chosen]] = True
+    found = found[set_sizes(circuits[found] & pack_sets(member[None] >= edges)) <= _MOST_SETS]
+    merit = (1 - totals[found, 0]) / (totals[found, 1] + 20) ** EXP
+    chosen = unlike(circuits, found[np.argsort(-merit, kind="stable")], most)
+    uses = np.zeros((len(chosen), len(sizes) + 1), dtype=bool)  # the last column takes unused pivots
+    uses[:, member] = unpack_sets(circuits[chosen], cycles)
+    uses[np.arange(len(chosen)), chosen] = True
     return _lifted(support, tree, uses[:, :edges], sets, uses[:, edges:-1])
 
-
-def _diverse(in_basis: Flags, counted: Flags, is_set: Flags, most: int) -> Ints:
-    """Best first, leaving out the long circuits and those that mostly repeat one already taken."""
-    waiting = np.flatnonzero((in_basis & is_set).sum(axis=1) <= _MOST_SETS)
-    bits = np.packbits(in_basis & counted, axis=1)
-    sizes = np.bitwise_count(bits).sum(axis=1)
-    taken: list[int] = []
-    while len(waiting) and len(taken) < most:
-        taken.append(waiting[0])
-        waiting = waiting[np.bitwise_count(bits[waiting] ^ bits[waiting[0]]).sum(axis=1) > DIV * sizes[waiting]]
-    return np.array(taken, dtype=np.int64)
-
-DIV = 0.3
 
 def _lifted(support: Support, tree: _Tree, odd_edges: Flags, sets: Ints, uses: Flags) -> ParityCuts:
     """Back to cities. A shrunk node in an odd number of sets joins them, which keeps the parity."""

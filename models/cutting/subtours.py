@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from permopt.core.compile import inline, kernel
-from permopt.core.primitives import fill, flip_bit, words_for
+from permopt.core.primitives import fill, flip_bit, pack_sets, words_for
 from permopt.core.types import Flags, Ints, Reals
 from permopt.exact.state_table import StateTable, find_or_add, new_table
-from permopt.models.cutting.support import Graph, Support, components, support_of, unpack_sets
+from permopt.models.cutting.bit_rows import unlike, unpack_sets
+from permopt.models.cutting.support import Graph, Support, components, support_of
 
 _VIOLATED = 2 - 1e-3
 _UNITS = 1e9  # a table's values are integers
@@ -153,7 +154,8 @@ def violated_sets(support: Support, most: int, light: tuple[Ints, Reals] | None 
         light = table.keys[: table.used[0]], table.values[: table.used[0]] / _UNITS
     violated = light[1] < _VIOLATED
     sets = _smaller_sides(unpack_sets(light[0][violated], nodes)[:, support.node_of])
-    return _unlike(sets, light[1][violated], most)
+    ranked = np.lexsort((sets.sum(axis=1), light[1][violated].round(3)))
+    return sets[unlike(pack_sets(sets), ranked, most)]
 
 
 def subtour_sets(size: int, tails: Ints, heads: Ints, values: Reals) -> list[Ints]:
@@ -165,16 +167,3 @@ def subtour_sets(size: int, tails: Ints, heads: Ints, values: Reals) -> list[Int
 
 def _smaller_sides(sets: Flags) -> Flags:
     return sets ^ (2 * sets.sum(axis=1) > sets.shape[1])[:, None]
-
-
-def _unlike(sets: Flags, borders: Reals, most: int) -> Flags:
-    """The most violated, small ones first, leaving out those that mostly repeat one already taken."""
-    sizes = sets.sum(axis=1)
-    waiting = np.lexsort((sizes, borders.round(3)))
-    bits = np.packbits(sets, axis=1)
-    taken: list[int] = []
-    while len(waiting) and len(taken) < most:
-        taken.append(waiting[0])
-        differing = np.bitwise_count(bits[waiting] ^ bits[waiting[0]]).sum(axis=1)
-        waiting = waiting[differing > 0.3 * sizes[waiting]]
-    return sets[taken]

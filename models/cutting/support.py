@@ -23,7 +23,7 @@ class Support(NamedTuple):
     tails: Ints
     heads: Ints
     values: Reals
-    node_of: Ints  # for each city
+    node_of: Ints  # the node that holds each city
 
 
 def new_graph(nodes: int, tails: Ints, heads: Ints) -> Graph:
@@ -60,9 +60,10 @@ def support_of(node_of: Ints, tails: Ints, heads: Ints, values: Reals) -> Suppor
 
 def shrunk(support: Support, rng: np.random.Generator) -> Support:
     """Each path of edges at 1 becomes one such edge, which keeps a violated subtour cut if there is one."""
-    node_of = np.full(len(support.node_of), -1)
+    node_of = np.full(len(support.graph.starts) - 1, -1)
     _merge_paths(support.graph, np.abs(support.values - 1) < 1e-7, rng.permutation(len(node_of)), node_of)
-    return support_of(node_of, support.tails, support.heads, support.values)
+    smaller = support_of(node_of, support.tails, support.heads, support.values)
+    return smaller._replace(node_of=node_of[support.node_of])
 
 
 @kernel
@@ -110,7 +111,3 @@ def _label_components(graph: Graph, labels: Ints, stack: Ints) -> None:
                         labels[other], stack[height] = count, other
                         height += 1
             count += 1
-
-
-def unpack_sets(sets: Ints, size: int) -> Flags:
-    return np.unpackbits(sets.view(np.uint8), axis=1, count=size, bitorder="little").view(bool)

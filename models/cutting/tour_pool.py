@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,8 @@ from permopt.models.cutting.support import Graph, new_graph
 
 # How a set enters a row. A slack is |S| - 1 - x(E(S)), or equally half the border less 1; each set
 # takes the form with fewer entries.
-_INNER_SLACK, _BORDER_SLACK, _HANDLE, _BORDER, _LEAVING = range(5)
-_KINDS = 5
+_INNER_SLACK, _BORDER_SLACK, _HANDLE, _BORDER = range(4)
+_KINDS = 4
 _SMALL_SET = 12
 
 
@@ -30,10 +31,13 @@ class _Terms(NamedTuple):
 
 class _View(NamedTuple):
     graph: Graph
-    tails: Ints
     halves: Ints  # one row's coefficients, doubled; zero between rows
     marks: Ints  # 1 for a touched column, plus 2 if it is odd
     touched: Ints
+
+
+def _view_of(size: int, tails: Ints, heads: Ints) -> _View:
+    return _View(new_graph(size, tails, heads), *np.zeros((3, len(tails)), dtype=np.int64))
 
 
 @subroutine
@@ -55,7 +59,7 @@ def _spell_row(stored: _Terms, row: int, view: _View) -> int:
                             continue
                         view.halves[column] -= 2 * (kind == _INNER_SLACK)
                         view.marks[column] ^= 2 * with_parity
-                    elif kind == _INNER_SLACK or (kind == _LEAVING and view.tails[column] != city):
+                    elif kind == _INNER_SLACK:
                         continue
                     elif kind == _HANDLE:
                         view.marks[column] ^= 2
@@ -95,22 +99,21 @@ def _use_rows(
 
 
 class TourPool(Pool):
-    """The columns are arcs or edges from `tails` to `heads`; the cuts hold for either."""
+    """The columns are the edges from `tails` to `heads`. Every tour also has the edges `ties`."""
 
-    def __init__(self, size: int, tails: Ints, heads: Ints) -> None:
+    def __init__(self, size: int, tails: Ints, heads: Ints, ties: tuple[Ints, Ints]) -> None:
         self.size, self.tails, self.heads = size, tails, heads
         self.count = 0
         self.lower, self.upper = np.zeros(0), np.zeros(0)
+        self._ties = _view_of(size, *ties)
         self._words = np.zeros(0, dtype=np.int64)
         self._starts, self._terms = np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64)
         self._set_numbers: dict[bytes, int] = {}
         self._row_numbers: dict[tuple[int, ...], int] = {}
 
-    def add_degrees(self, directed: bool) -> Cuts:
-        cities = _KINDS * self._number_sets(np.eye(self.size, dtype=bool))
-        sides = [(_BORDER, 2.0), (_LEAVING, 1.0)] if directed else [(_BORDER, 2.0)]
-        rows = [((city + kind,), side) for kind, side in sides for city in cities.tolist()]
-        cuts = self._add([terms for terms, _ in rows], [side for _, side in rows])
+    def add_degrees(self) -> Cuts:
+        terms = _KINDS * self._number_sets(np.eye(self.size, dtype=bool)) + _BORDER
+        cuts = self._add([(term,) for term in terms.tolist()], [2.0] * self.size)
         self.upper[cuts.ids] = self.lower[cuts.ids]
         return cuts
 
@@ -124,18 +127,14 @@ class TourPool(Pool):
         terms, sides = self._slacks(cuts.sets)
         smaller = cuts.handles ^ (2 * cuts.handles.sum(axis=1) > self.size)[:, None]
         handles = (_KINDS * self._number_sets(smaller) + _HANDLE).tolist()
-        rows = [(*sorted(terms[use].tolist()), handle) for use, handle in zip(cuts.uses, handles, strict=True)]
+        order = np.argsort(terms)
+        listed = iter(terms[order][np.nonzero(cuts.uses[:, order])[1]].tolist())
+        counts = cuts.uses.sum(axis=1).tolist()
+        rows = [(*islice(listed, count), handle) for count, handle in zip(counts, handles, strict=True)]
         return self._add(rows, (1 + cuts.uses @ sides).tolist())
 
-    def sets_in(self, ids: Ints) -> Ints:
-        """The sets of these rows, other than handles and single cities, as bits."""
-        lengths = self._starts[ids + 1] - self._starts[ids]
-        terms = self._terms[np.repeat(self._starts[ids + 1] - lengths.cumsum(), lengths) + np.arange(lengths.sum())]
-        return self._stored().sets[np.unique(terms[terms % _KINDS < _HANDLE] // _KINDS)]
-
     def view(self, columns: Ints) -> _View:
-        tails = self.tails[columns]
-        return _View(new_graph(self.size, tails, self.heads[columns]), tails, *np.zeros((3, len(tails)), int))
+        return _view_of(self.size, self.tails[columns], self.heads[columns])
 
     def entries(self, ids: Ints, view: _View) -> tuple[Ints, Ints, Reals]:
         starts, room = np.zeros(len(ids) + 1, dtype=np.int64), 400 * len(ids)
@@ -166,9 +165,11 @@ class TourPool(Pool):
     def _number_sets(self, sets: Flags) -> Ints:
         known, packed = self._set_numbers, pack_sets(sets)
         first = len(known)
-        numbers = np.array([known.setdefault(bits.tobytes(), len(known)) for bits in packed], dtype=np.int64)
-        distinct, where = np.unique(numbers, return_index=True)
-        self._words = put(self._words, first * packed.shape[1], packed[where[distinct >= first]].ravel())
+        keys = packed.view(f"V{8 * packed.shape[1]}").ravel().tolist()
+        numbers = np.array([known.setdefault(key, len(known)) for key in keys], dtype=np.int64)
+        fresh = np.empty((len(known) - first, packed.shape[1]), dtype=np.int64)
+        fresh[numbers[numbers >= first] - first] = packed[numbers >= first]
+        self._words = put(self._words, first * packed.shape[1], fresh.ravel())
         return numbers
 
     def _add(self, rows: list[tuple[int, ...]], sides: list[float]) -> Cuts:
@@ -181,4 +182,7 @@ class TourPool(Pool):
         self.lower = put(self.lower, first, list(fresh.values()))
         self.upper = put(self.upper, first, np.full(len(fresh), np.inf))
         self.count = len(known)
-        return Cuts(self, np.unique(np.array([known[row] for row in rows], dtype=np.int64)))
+        if len(self._ties.halves):
+            starts, _, values = self.entries(np.arange(first, self.count), self._ties)
+            self.lower[first : self.count] -= np.diff(np.concatenate(([0], np.cumsum(values)))[starts])
+        return Cuts(self, np.array(sorted({known[row] for row in rows}), dtype=np.int64))

@@ -15,7 +15,7 @@ from permopt.models.cutting.subtours import light_sets, violated_sets
 from permopt.models.cutting.support import components, new_graph, shrunk, support_of
 from permopt.models.cutting.tour_pool import TourPool
 
-P = dict(below=3.2, most=30, noise=0.3, scan=1500, secs=10, tries=2, deep=99)
+P = dict(below=3.2, most=30, noise=0.3, idle=15, per=10000, split=1, enough=1, least=0, secs=10, tries=2, deep=99)
 
 
 class TourRelaxation(Relaxation):
@@ -29,29 +29,45 @@ class TourRelaxation(Relaxation):
     ) -> None:
         self.size, self.tails, self.heads, self.directed, self.rng = size, tails, heads, directed, rng
         self.cost, self.offset, self.unit = _reduced(size, tails, heads, cost, directed)
-        self.pool = TourPool(size, tails, heads)
-        self.rows = [self.pool.add_degrees(directed)]
-        self._first_cut = self.pool.count
+        # A directed tour is an undirected one in which each city's way in is tied to its way out.
+        # Cuts on that graph include the asymmetric ones.
+        tied = np.arange(size if directed else 0)
+        self._ties = (tied, tied + size)
+        self._city_of = np.concatenate((np.arange(size), tied))
+        self.pool = TourPool(size + len(tied), tails + len(tied), heads, self._ties)
+        self.rows = [self.pool.add_degrees()]
+        self._watched = self._idle = np.zeros(0, dtype=np.int64)  # earlier cuts, and rounds since they broke
 
     def separate(self, point: Point, depth: int) -> Sequence[Cuts]:
-        pool = self.pool
-        support = support_of(np.arange(self.size), self.tails[point.columns], self.heads[point.columns], point.values)
+        arcs = self.pool.tails[point.columns], self.pool.heads[point.columns], point.values
+        support = support_of(self._city_of, *arcs)
         self.unsettled = components(support.graph).any() or point.is_whole()
         if self.unsettled:
-            return [pool.add_subtours(violated_sets(support, self.size))]
+            return [self.pool.add_subtours(violated_sets(support, self.size))]
         support = shrunk(support, self.rng)
         light = light_sets(support, P["below"])
-        subtours = violated_sets(support, 50, light)
-        found = [pool.add_subtours(subtours).ids]
+        subtours = self.pool.add_subtours(violated_sets(support, 50, light)).ids
         self.unsettled = len(subtours) >= P["secs"]
-        if not self.unsettled:
-            known = np.arange(max(self._first_cut, pool.count - P["scan"]), pool.count)
-            found.append(pool.violated(known, point, P["most"]).ids)
-            for attempt in range(P["tries"] if depth < P['deep'] else 0):
-                if sum(map(len, found[1:])) < P["most"]:
-                    cuts = parity_cuts(support, *light, P["most"], self.rng, P["noise"] * (attempt + 0.1))
-                    found.append(pool.add_parity(cuts).ids)
-        return [Cuts(pool, np.unique(np.concatenate(found)))]
+        if self.unsettled:
+            return [Cuts(self.pool, subtours)]
+        most = P["most"] + self.size // P["per"]
+        found = [self.pool.violated(self._watched, point, most).ids]
+        for attempt in range(P["tries"]):
+            if attempt == P["split"] and self.directed:
+                tails, heads = (np.concatenate(ends) for ends in zip(arcs[:2], self._ties, strict=True))
+                values = np.concatenate((point.values, np.ones(self.size)))
+                support = shrunk(support_of(np.arange(self.pool.size), tails, heads, values), self.rng)
+                light = light_sets(support, P["below"])
+            if sum(map(len, found)) < most * P["enough"] or attempt < P["least"]:
+                cuts = parity_cuts(support, *light, most, self.rng, P["noise"] * (attempt + 0.1))
+                found.append(self.pool.add_parity(cuts).ids)
+        self._watch(np.unique(np.concatenate(found)))
+        return [Cuts(self.pool, np.unique(np.concatenate((subtours, *found))))]
+
+    def _watch(self, broken: Ints) -> None:
+        kept = (self._idle < P["idle"]) & ~np.isin(self._watched, broken, assume_unique=True)
+        self._watched = np.concatenate((self._watched[kept], broken))
+        self._idle = np.concatenate((self._idle[kept] + 1, np.zeros_like(broken)))
 
     def decode(self, point: Point) -> Solution:
         """The cities in order from city 0."""
