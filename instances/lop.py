@@ -15,7 +15,7 @@ import numpy as np
 
 from permopt.core.clock import load
 from permopt.core.errors import InputError, TooLarge
-from permopt.core.types import Array, Ints
+from permopt.core.types import MAX_TOTAL, Array, Ints
 from permopt.instances.ballots import Tally, tally_rankings
 from permopt.instances.base import Instance
 from permopt.instances.frames import square_of
@@ -44,6 +44,7 @@ class Lop(Instance):
 
     problem = "lop"
     sense = "max"
+    _room = MAX_TOTAL // 2  # a margin may be twice the size of a weight
 
     def __init__(self, weights: Any, *, labels: Iterable[Any] | None = None, name: str | None = None) -> None:
         self.arcs: Arcs | None = None  # a digraph as it was given, in cost units
@@ -59,7 +60,7 @@ class Lop(Instance):
             np.fill_diagonal(values, 0)
             require(np.isfinite(values), values, "weights", "a finite number", self.labels)
         self._terms = int(np.count_nonzero(values))
-        self.scale = choose_scale(values, what="weights", terms=self._terms)
+        self.scale = choose_scale(values, what="weights", terms=self._terms, room=self._room)
         self._unrounded = None if self.scale.exact else values
         if isinstance(weights, Arcs):
             tails, heads = self.as_positions(weights.tails), self.as_positions(weights.heads)
@@ -130,14 +131,17 @@ class Lop(Instance):
         return Arcs(self.size, tails, heads, margins[margins > 0])
 
     @cached_property
+    def components(self) -> Ints:
+        """Each item's strong component of the preferences, in topological order."""
+        return strong_components(self.preferences)
+
+    @cached_property
     def ideal_cost(self) -> int:
         """The cost if every pair could have its better direction."""
         if self.arcs is None:
-            total = self.weights.sum()
-        else:
-            total = self.arcs.weights[self.arcs.tails != self.arcs.heads].sum()
-        margins = np.maximum(self.margins, 0) if self.arcs is None else self.preferences.weights
-        return -((int(total) + int(margins.sum())) // 2)
+            return -int(np.maximum(self.weights, self.weights.T).sum()) // 2
+        total = self.arcs.weights[self.arcs.tails != self.arcs.heads].sum()
+        return -int(total + self.preferences.weights.sum()) // 2
 
     def check(self, solution: Any) -> Ints:
         return self.as_permutation(solution)
@@ -145,7 +149,7 @@ class Lop(Instance):
     def cost(self, solution: Ints) -> int:
         rank = np.argsort(solution)
         if self.arcs is None:
-            return -int(np.vdot(self.weights, rank[:, None] < rank))
+            return -int(np.einsum("ij,ij->", self.weights, rank[:, None] < rank))
         return -int(self.arcs.weights[rank[self.arcs.tails] < rank[self.arcs.heads]].sum())
 
     def rounding_error(self, solution: Ints) -> float:

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from permopt.core.search import Engine, Search
-from permopt.core.types import Ints
-from permopt.instances.lop import Arcs, Lop, strong_components
+from permopt.core.types import MAX_TOTAL, Ints
+from permopt.instances.lop import Arcs, Lop
 from permopt.instances.numbers import MAX_DENSE_ITEMS
 
 _PAIRS_AN_ARC = 20  # in a sparse digraph, at least
@@ -24,6 +24,7 @@ _QUICK_SIZE = 12  # smaller components are reported together, since a report che
 class Component(Lop):
     """The preferences within one component. It owns a share of the slack that rounded data allow."""
 
+    _room = MAX_TOTAL
     allowance = 0
 
     def slack(self, cost: int) -> int:
@@ -32,21 +33,26 @@ class Component(Lop):
 
 def component_blocks(instance: Lop, order: Ints) -> list[Ints]:
     """The items of each component, in topological order, and within each as `order` has them."""
-    component = strong_components(instance.preferences)
+    component = instance.components
     grouped = order[np.argsort(component[order], kind="stable")]
     return np.split(grouped, np.cumsum(np.bincount(component))[:-1])
 
 
 def by_scores(instance: Lop) -> Ints:
     """The items by falling net preference."""
+    if instance.arcs is None:
+        return np.argsort(instance.margins.sum(axis=0), kind="stable")
     size, tails, heads, weights = instance.preferences
     return np.argsort(np.bincount(heads, weights, size) - np.bincount(tails, weights, size), kind="stable")
 
 
 def is_sparse(instance: Lop) -> bool:
     """Whether to work on the arcs rather than on all pairs."""
-    size, arcs = instance.size, len(instance.preferences.tails)
-    return size > MAX_DENSE_ITEMS or arcs * _PAIRS_AN_ARC < size * (size - 1) // 2
+    size = instance.size
+    arcs = (
+        np.count_nonzero(instance.margins) // 2 if instance.arcs is None else len(instance.preferences.tails)
+    )
+    return size > MAX_DENSE_ITEMS or int(arcs) * _PAIRS_AN_ARC < size * (size - 1) // 2
 
 
 def by_components(engine: Engine) -> Engine:
@@ -54,6 +60,9 @@ def by_components(engine: Engine) -> Engine:
 
     @wraps(engine)
     def solve(instance: Lop, search: Search, **options: Any) -> None:
+        if search.best is None:
+            search.offer(by_scores(instance))
+        search.check()
         _Split(instance, search).solve(lambda part, run: engine(part, run, **options))
 
     return solve
@@ -62,24 +71,18 @@ def by_components(engine: Engine) -> Engine:
 class _Split:
     def __init__(self, instance: Lop, search: Search) -> None:
         self.instance, self.search = instance, search
-        blocks = component_blocks(instance, by_scores(instance) if search.best is None else search.best)
+        blocks = component_blocks(instance, np.asarray(search.best))
         self.order = np.concatenate(blocks)
         self.starts = np.cumsum([0] + [len(block) for block in blocks])
         self.bound = instance.ideal_cost  # with what the components so far must lose
-        _, tails, heads, weights = instance.preferences
-        rank = np.argsort(self.order)
-        block = np.searchsorted(self.starts, rank, side="right") - 1
-        inside = np.flatnonzero(block[tails] == block[heads])
-        inside = inside[np.argsort(rank[tails[inside]], kind="stable")]
-        self.arcs = rank[tails[inside]], rank[heads[inside]], weights[inside]
-        self.first_arcs = np.searchsorted(block[tails[inside]], np.arange(len(blocks) + 1))
+        self.rank = np.argsort(self.order)
 
     def solve(self, engine: Callable[[Lop, Search], None]) -> None:
         search, sizes = self.search, np.diff(self.starts)
         cyclic = [block for block in np.argsort(sizes, kind="stable").tolist() if sizes[block] > 1]
         search.stats["components"] = len(sizes)
         search.offer(self.order)
-        search.prove(self.bound)
+        search.prove_root(self.bound)
         least_size = max(self.bound, -search.cost, 0)  # of the optimum, which lies between the two
         root_bound = self.bound
         try:
@@ -95,11 +98,16 @@ class _Split:
 
     def _component(self, block: int) -> Component:
         start, end = self.starts[block : block + 2].tolist()
-        tails, heads, weights = (field[slice(*self.first_arcs[block : block + 2])] for field in self.arcs)
-        arcs = Arcs(end - start, tails - start, heads - start, weights)
-        part = Component(arcs)
-        part.preferences = arcs
-        return part
+        items = self.order[start:end]
+        if self.instance.arcs is None:
+            return Component(np.maximum(self.instance.margins[np.ix_(items, items)], 0))
+        _, tails, heads, weights = self.instance.preferences
+        first, last = np.searchsorted(tails, [items, items + 1])
+        counts = last - first
+        leaving = np.repeat(last - np.cumsum(counts), counts) + np.arange(counts.sum())
+        inside = leaving[self.rank[heads[leaving]] < end]  # no arc leads back to an earlier component
+        ends = (self.rank[nodes[inside]] - start for nodes in (tails, heads))
+        return Component(Arcs(end - start, next(ends), next(ends), weights[inside]))
 
     def _solve_one(self, engine: Callable[[Lop, Search], None], part: Component, start: int) -> int:
         """Returns what the component must lose by its root bound."""

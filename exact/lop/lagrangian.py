@@ -18,7 +18,15 @@ from permopt.core.primitives import fill, random_state
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Array, Ints, Reals
 from permopt.exact.lop.components import by_components
-from permopt.exact.lop.relaxation import BYTES_PER_CELL, FREE, Effort, Relaxation, ascend, new_relaxation, step_sizes
+from permopt.exact.lop.relaxation import (
+    BYTES_PER_CELL,
+    FREE,
+    Effort,
+    Relaxation,
+    ascend,
+    new_relaxation,
+    step_sizes,
+)
 from permopt.instances.lop import Lop
 
 _AT_ROOT = Effort(first_violation=1.0, patience=12, progress=0.05, violation=0.02, duality_gap=0.05)
@@ -70,7 +78,7 @@ class Tree:
         self.cost = np.triu(instance.margins.T, 1) // self.unit
         self.offset = instance.cost(np.arange(size)[::-1])  # the cost where x is zero
         self.steps = step_sizes(self.cost)
-        rank = np.argsort(search.best)
+        rank = np.argsort(np.asarray(search.best))
         centre = np.triu(rank[:, None] < rank, 1).ravel()
         nothing = np.zeros((size, size), dtype=bool)
         self.queue = [_Node(search.bound, 0, nothing, centre, np.zeros((0, 3), np.uint32), np.zeros(0))]

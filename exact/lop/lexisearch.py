@@ -85,7 +85,9 @@ def solve(instance: Lop, search: Search, bound: str = "cycles", **options: Any) 
         word, lead, keys = np.zeros((3, size), dtype=np.int64)
         loss, placed = np.maximum(instance.margins, 0).sum(axis=0), np.zeros(size, dtype=bool)
         costs, shares = np.full(size + 1, instance.ideal_cost), np.full(size + 1, packed)
-        return OrderWords(instance.margins, by_item, first_cycle, word, placed, loss, lead, costs, shares, keys)
+        return OrderWords(
+            instance.margins, by_item, first_cycle, word, placed, loss, lead, costs, shares, keys
+        )
 
     lexisearch(instance, search, make_words, size, size, **options)
 

@@ -30,6 +30,7 @@ _ROWS_PER_CELL = 4
 _OVERRELAXATION = 1.5
 _MOVES, _SWEEPS = 5, 2  # moves of the centre between separations, and sweeps over the rows for each
 _LEAST_VIOLATION = 5e-4
+_POLL_ROWS = 1 << 16
 
 
 class Relaxation(NamedTuple):
@@ -123,7 +124,7 @@ def _copy_row(lp: Relaxation, source: int, row: int) -> None:
 
 @inline
 def _slot(lp: Relaxation, ij: int, jk: int, salt: int) -> int:
-    return shift_right(scramble((ij << 32) + jk + salt), 1) & (len(lp.listed) - 1)
+    return shift_right(scramble((np.int64(ij) << 32) + np.int64(jk) + salt), 1) & (len(lp.listed) - 1)
 
 
 @subroutine
@@ -137,14 +138,14 @@ def _separate(lp: Relaxation, count: int, violation: float, link: Link) -> int:
     for row in range(count):
         if lp.duals[row] != 0:
             _copy_row(lp, row, kept)
-            lp.listed[_slot(lp, np.int64(lp.rows[row, 0]), np.int64(lp.rows[row, 1]), salt)] = True
+            lp.listed[_slot(lp, lp.rows[row, 0], lp.rows[row, 1], salt)] = True
             kept += 1
     for i in range(size):
         for j in range(i + 1, size):
             point[i, j] = _clip(lp.target[i * size + j])
     half, limit = np.float32(0.5), np.float32(0.5 + violation)
     for i in range(size):
-        if stopped(link):
+        if stopped(link) or kept + 1 >= len(lp.duals):
             break
         for j in range(i + 1, size - 1):
             from_j, from_i, lead, found = point[j, j + 1 :], point[i, j + 1 :], point[i, j] - half, False
@@ -161,6 +162,8 @@ def _separate(lp: Relaxation, count: int, violation: float, link: Link) -> int:
                     point[i, k] = _clip(lp.target[ik])
                     kept += 1
     for row in range(kept):  # rows in random order converge much sooner; the spare row serves the swap
+        if row % _POLL_ROWS == 0 and stopped(link):
+            break
         other = random_below(lp.random, row + 1)
         _copy_row(lp, row, kept)
         _copy_row(lp, other, row)
@@ -209,7 +212,9 @@ def _exact_bound(lp: Relaxation, count: int, cost_size: float) -> tuple[int, flo
 
 
 @kernel
-def ascend(lp: Relaxation, count: int, steps: Reals, goal: int, effort: Effort, link: Link) -> tuple[int, int]:
+def ascend(
+    lp: Relaxation, count: int, steps: Reals, goal: int, effort: Effort, link: Link
+) -> tuple[int, int]:
     """Raise the bound from the first `count` rows until it reaches `goal` or plainly will not.
 
     Returns the bound and the new number of rows.
@@ -228,8 +233,10 @@ def ascend(lp: Relaxation, count: int, steps: Reals, goal: int, effort: Effort, 
     while bound < goal and idle < effort.patience and not stopped(link):
         count = _separate(lp, count, max(0.5 * violation, _LEAST_VIOLATION), link)
         for _ in range(_MOVES):
-            for _ in range(0 if stopped(link) else _SWEEPS):
+            for _ in range(_SWEEPS):
                 for row in range(count):
+                    if row % _POLL_ROWS == 0 and stopped(link):
+                        return bound, count
                     _adjust(lp, row)
             primal = _move_centre(lp)
         violation = 0.0

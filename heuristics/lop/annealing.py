@@ -20,7 +20,7 @@ from permopt.exact.lop.components import by_scores
 from permopt.instances.lop import Lop
 
 _SWEEPS = 100
-_HOT, _COLD = 0.4, 0.08  # times the median preference
+_HOT, _COLD, _FROZEN = 0.4, 0.08, 1e-3  # times the median preference
 _QUENCHES = 4
 
 
@@ -63,7 +63,7 @@ def _neighbours(instance: Lop) -> _Neighbours:
 
 
 def solve(instance: Lop, search: Search, sweeps: int = _SWEEPS) -> None:
-    """Cool over `sweeps` sweeps; with time to spare, again and again over twice as many."""
+    """Cool three times, ever more slowly and at last over `sweeps` sweeps; or on to the time limit."""
     order = by_scores(instance) if search.best is None else search.best
     search.offer(order)
     if not len(instance.preferences.weights):
@@ -72,12 +72,13 @@ def solve(instance: Lop, search: Search, sweeps: int = _SWEEPS) -> None:
     graph, random = _neighbours(instance), random_state(search.rng)
     typical, keys = float(np.median(instance.preferences.weights)), np.zeros(instance.size)
     with search.link() as link:
-        for _ in range(search.rounds(1)):
-            for temperature in [*[1e-3] * _QUENCHES, *np.geomspace(_HOT, _COLD, sweeps), *[1e-3] * _QUENCHES]:
+        for attempt in range(search.rounds(3)):
+            cooling = np.geomspace(_HOT, _COLD, sweeps * 4**attempt // 16)
+            for temperature in [*cooling, *[_FROZEN] * _QUENCHES]:
                 keys[order] = np.arange(instance.size)
                 _sweep(graph, keys, temperature * typical, random, link)
-                order = np.argsort(keys, kind="stable")
-                if temperature < _COLD or search.stopped:
-                    search.offer(order)
-                    search.check()
-            sweeps *= 2
+                order = np.argsort(keys)
+                if search.stopped:
+                    break
+            search.offer(order)
+            search.check()

@@ -17,7 +17,9 @@ from permopt.heuristics.lop.insertion import insert, insert_at_random, order_los
 from permopt.instances.lop import Lop
 
 _FORWARD, _BACKWARD = 0, 1
-T = dict(ka=20, kb=40, ra=120, rb=140)
+# Congram's figures (6.4.4) for accepting all and for accepting better: moves in a kick, and kicks
+_WANDERING, _SETTLING = (20, 120), (40, 140)
+_FULL_EFFORT_SIZE = 200  # beyond it a descent is so dear that there are fewer
 
 
 class InsertMoves(NamedTuple):
@@ -62,7 +64,11 @@ def insert_moves(instance: Lop, order: Ints, kick_moves: int) -> InsertMoves:
 
 
 def solve(
-    instance: Lop, search: Search, accept: str = "hybrid", kick: int | None = None, neighbourhood: Sequence[str] = ()
+    instance: Lop,
+    search: Search,
+    accept: str = "hybrid",
+    kick: int | None = None,
+    neighbourhood: Sequence[str] = (),
 ) -> None:
     size = instance.size
     search.reserve(16 * size**2, "the matrix of margins")
@@ -70,18 +76,23 @@ def solve(
         load("permopt.heuristics.neighbourhoods.descent:iterate")(instance, search, neighbourhood)
         return
     order = search.rng.permutation(size) if search.best is None else search.best.copy()
-    wandering = insert_moves(instance, order, kick or min(T["ka"], size // 2 + 1))
-    settling = insert_moves(instance, order, kick or min(T["kb"], size // 2 + 1))
+    search.offer(order)
+    wandering, settling = (
+        insert_moves(instance, order, kick or min(moves, size // 2 + 1))
+        for moves, _ in (_WANDERING, _SETTLING)
+    )
+    effort = min(1, _FULL_EFFORT_SIZE / size) ** 3
+    wandering_kicks, settling_kicks = (int(effort * kicks) + 1 for _, kicks in (_WANDERING, _SETTLING))
     if accept != "hybrid":
         walker, return_every = (wandering, ACCEPT_ALL) if accept == "all" else (settling, ACCEPT_BETTER)
-        iterate(search, walker, T["ra"] + T["rb"], return_every=return_every)
+        iterate(search, walker, wandering_kicks + settling_kicks, return_every=return_every)
         return
     for _ in range(search.rounds(1)):
         # Each pass keeps a best order of its own, so that it can settle in another valley.
         with search.subproblem(instance, lift=lambda found: found) as run:
             run.stats, reached = search.stats, None
-            iterate(run, wandering, T["ra"], return_every=ACCEPT_ALL)
-            while run.cost != reached and not run.stopped:
-                order[:], reached = run.best, run.cost
-                iterate(run, settling, T["rb"])
+            iterate(run, wandering, wandering_kicks, return_every=ACCEPT_ALL)
+            while not run.stopped and run.cost != reached:
+                order[:], reached = np.asarray(run.best), run.cost
+                iterate(run, settling, settling_kicks)
         search.check()

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from permopt.core.compile import inline, subroutine
 from permopt.core.link import Link
 from permopt.core.primitives import random_below
@@ -78,4 +80,4 @@ class InsertionWalker(NamedTuple):
 def improve(instance: Lop, search: Search, rounds: int = 0) -> None:
     """Descend from the incumbent, then kick and descend `rounds` times."""
     search.reserve(16 * instance.size**2, "the matrix of margins")
-    iterate(search, InsertionWalker(search.best.copy(), instance.margins, instance.ideal_cost), rounds)
+    iterate(search, InsertionWalker(np.array(search.best), instance.margins, instance.ideal_cost), rounds)

@@ -66,7 +66,9 @@ class _Descent:
         width, improved = min(turn.window, len(items)), False
         last = len(items) - (1 if self.landscape.closed and len(items) == self.size else width)
         for first in [*range(0, last, width // 2), last]:
-            places, local = (first + np.arange(width)) % len(items), np.arange(width)
+            places = (first + np.arange(width)) % len(items)
+            # Every pyramidal move breaks a tour's closing edge, so the window's fixed edge goes first.
+            local = np.roll(np.arange(width), int(self.landscape.closed))
             if self._descend(turn, self.landscape.window(items[places]), local):
                 moved = items[places][self.landscape.opened(local)]
                 improved |= bool((moved != items[places]).any())

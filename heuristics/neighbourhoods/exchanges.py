@@ -35,7 +35,9 @@ def two_opt_gain(costs: Ints, cities: Ints, first: int, last: int) -> int:
 
 
 @inline
-def three_opt_gains(costs: Ints, cities: Ints, first: int, middle: int, last: int) -> tuple[int, int, int, int]:
+def three_opt_gains(
+    costs: Ints, cities: Ints, first: int, middle: int, last: int
+) -> tuple[int, int, int, int]:
     """For the four kinds from BOTH_REVERSED on."""
     a, b, e, f = cities[first], cities[first + 1], cities[last], cities[last + 1]
     c, d = cities[middle], cities[middle + 1]
@@ -103,7 +105,9 @@ def exchanges(costs: Ints, order: Ints, *, two_opt: bool = True, three_opt: bool
 
 
 def best_exchanges(costs: Ints, order: Ints, block: Block, rotational: bool = False, **kinds: bool) -> Ints:
-    return rewired(order, best_moves(exchanges(costs, order, **kinds), len(order), block, rotational=rotational))
+    return rewired(
+        order, best_moves(exchanges(costs, order, **kinds), len(order), block, rotational=rotational)
+    )
 
 
 def restricted_nested(costs: Ints, order: Ints) -> Ints:

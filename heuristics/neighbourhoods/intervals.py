@@ -159,7 +159,7 @@ def fill_table(moves: Any, size: int, block: Block, *, cyclic: bool = False) -> 
 
 
 def trace_moves(moves: Any, table: Table, intervals: Sequence[tuple[int, int]]) -> Ints:
-    """The best moves on each (start, length), outermost first, as rows: kind, first, middle and last element."""
+    """The best moves on each (start, length), outermost first: kind, first, middle and last element."""
     levels, _, size = table.gains.shape
     stack, found = np.zeros((size + 3, 3), dtype=np.int64), np.zeros((size, 4), dtype=np.int64)
     roots = [(levels - 1, start, length) for start, length in intervals if length > 1]

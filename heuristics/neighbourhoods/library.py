@@ -16,7 +16,14 @@ from permopt.core.types import Ints
 from permopt.heuristics.neighbourhoods.balas import DEFAULT_K, balas, table_bytes
 from permopt.heuristics.neighbourhoods.exchanges import best_exchanges, restricted_nested
 from permopt.heuristics.neighbourhoods.inserts import best_inserts
-from permopt.heuristics.neighbourhoods.intervals import COMBINED, DISJOINT, NESTED, Block, in_disjoint, in_nested
+from permopt.heuristics.neighbourhoods.intervals import (
+    COMBINED,
+    DISJOINT,
+    NESTED,
+    Block,
+    in_disjoint,
+    in_nested,
+)
 from permopt.heuristics.neighbourhoods.landscapes import landscape_of
 from permopt.heuristics.neighbourhoods.overlapping import overlapping
 from permopt.heuristics.neighbourhoods.pyramidal import pyramidal
@@ -52,7 +59,11 @@ class Neighbourhood:
         return {"k": _K.convert(given.get("k", DEFAULT_K))} if self.best is balas else {}
 
     def memory(self, size: int, **options: int) -> float:
-        return table_bytes(size, **options) if options else _BYTES_PER_CELL[self.dimensions] * size**self.dimensions
+        return (
+            table_bytes(size, **options)
+            if options
+            else _BYTES_PER_CELL[self.dimensions] * size**self.dimensions
+        )
 
     def __call__(self, instance: Any, order: Any, **options: Any) -> Ints:
         if neighbourhoods(instance).get(self.name) != self:
@@ -121,7 +132,13 @@ FOR_TOURS = (
     _N("rotational-disjoint-reverse", "9.6.2", 4, _disjoint_reverse(rotational=True)),
     _N("rotational-nested-reverse", "9.6.3", 3, _by_position(rotational_nested), 3),
     _N("nested-in-disjoint-reverse", "9.6.4", 4, _disjoint_reverse(nested=True), 3),
-    _N("nested-in-rotational-disjoint-reverse", "9.6.5", 5, _disjoint_reverse(nested=True, rotational=True), 3),
+    _N(
+        "nested-in-rotational-disjoint-reverse",
+        "9.6.5",
+        5,
+        _disjoint_reverse(nested=True, rotational=True),
+        3,
+    ),
     _N("disjoint-in-rotational-nested-reverse", "9.6.6", 5, _by_position(twisted, runs_only=True), 4),
     _N("twisted-sequence", "9.6.7", 6, _by_position(twisted, runs_only=False), 4),
     _N("pyramidal", "9.6.9", 2, pyramidal, dimensions=1, directed=True),

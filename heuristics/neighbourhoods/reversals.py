@@ -134,9 +134,13 @@ def disjoint_blocks(costs: Ints, *, nested: bool, rotational: bool) -> Ints:
     size = len(costs)
     paths = _nested_paths(costs) if nested else np.zeros((0, 0, 0, 0), dtype=np.int64)
     shape = (size + 1, size)
-    chain = _Chain(np.zeros(shape, np.int64), np.zeros((*shape, 2), np.int64), np.zeros((*shape, 2), np.int64))
-    beginnings = [(turn, head) for turn in range(size if rotational else 1) for head in range(size if nested else 1)]
-    rotation, entry = min(beginnings, key=lambda beginning: _chain_blocks(costs, paths, *beginning, chain))
+    chain = _Chain(
+        np.zeros(shape, np.int64), np.zeros((*shape, 2), np.int64), np.zeros((*shape, 2), np.int64)
+    )
+    beginnings = [
+        (turn, head) for turn in range(size if rotational else 1) for head in range(size if nested else 1)
+    ]
+    rotation, entry = min(beginnings, key=lambda at: _chain_blocks(costs, paths, at[0], at[1], chain))
     _chain_blocks(costs, paths, rotation, entry, chain)
     tour, end = np.empty(size, dtype=np.int64), size
     while end:

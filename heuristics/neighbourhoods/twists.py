@@ -31,7 +31,7 @@ class _Twists(NamedTuple):
 
 @subroutine
 def _split(twists: _Twists, length: int, start: int, a: int, b: int) -> tuple[int, int, bool, int]:
-    """For a < b: the best path, its left part's length, whether it leaves from b, and the offset it enters."""
+    """For a < b: the best path, its left part's length, whether b's part leads, and the offset entered."""
     size, onward, along = len(twists.costs), twists.onward, twists.along
     if twists.runs_only:
         last = start + length - 1
@@ -92,9 +92,15 @@ def _unfold(twists: _Twists, stack: Ints, tour: Ints) -> None:
         else:
             inner_left, inner_right = _leave(twists, left, start, low, entered)[1], entry - left
         if a < b:
-            parts = (left, start, low, inner_left, slot), (right, middle, inner_right, high - left, slot + left)
+            parts = (
+                (left, start, low, inner_left, slot),
+                (right, middle, inner_right, high - left, slot + left),
+            )
         else:
-            parts = (right, middle, high - left, inner_right, slot), (left, start, inner_left, low, slot + right)
+            parts = (
+                (right, middle, high - left, inner_right, slot),
+                (left, start, inner_left, low, slot + right),
+            )
         for part in parts:
             for field in range(5):
                 stack[height, field] = part[field]
@@ -112,6 +118,6 @@ def twisted(costs: Ints, *, runs_only: bool) -> Ints:
     turns = (positions[: size if runs_only else 1, None] + positions) % size
     tours = path[size, : len(turns)] + costs[turns[:, :, None], turns[:, None, :]]
     stack, tour = np.zeros((size + 1, 5), dtype=np.int64), np.empty(size, dtype=np.int64)
-    stack[0] = size, *np.unravel_index(tours.argmin(), tours.shape), 0
+    stack[0, 0], stack[0, 1:4] = size, np.unravel_index(tours.argmin(), tours.shape)
     _unfold(twists, stack, tour)
     return tour

@@ -53,7 +53,9 @@ def _has_lolib_title(source: Source) -> bool:
 
 
 def _read_lolib(source: Source) -> Lop:
-    title = 0 if _opens_like_lolib(source) else source.text.index("\n", source.text.index(source.head.split()[0]))
+    title = (
+        0 if _opens_like_lolib(source) else source.text.index("\n", source.text.index(source.head.split()[0]))
+    )
     tokens = Tokens(source, source.text[title:], 1 + source.text.count("\n", 0, title))
     size = tokens.integer("the number of items", least=1)
     check_size(size, "items")

@@ -54,11 +54,14 @@ def _number(source: Source, line: int, text: str, what: str) -> int:
 
 
 def _ballot(source: Source, line: int, text: str, size: int) -> list[list[int]]:
-    ballot, seen, start = [], set(), 0
+    ballot: list[list[int]] = []
+    seen, start = set(), 0
     while start < len(text) or not ballot:
         place = _PLACE.match(text, start)
         if place is None:
-            raise source.error(f"found {text[start:].strip()!r:.40}; expected a ranking like 3,{{1,2}},4", line)
+            raise source.error(
+                f"found {text[start:].strip()!r:.40}; expected a ranking like 3,{{1,2}},4", line
+            )
         words = [place[2]] if place[1] is None else place[1].split(",") if place[1].strip() else []
         tie = [_number(source, line, word, "the number of an alternative") for word in words]
         for number in tie:

@@ -28,7 +28,7 @@ class Triangles(Relaxation):
     def __init__(self, instance: Lop, search: Search) -> None:
         size = instance.size
         search.reserve(400 * size**2, "the linear programme")
-        self.search, self.items, self.pairs = search, search.best.copy(), np.triu_indices(size, 1)
+        self.search, self.items, self.pairs = search, np.array(search.best), np.triu_indices(size, 1)
         self.offset, self.unit = search.cost, int(np.gcd.reduce(instance.preferences.weights))
         self.cost = instance.margins[self.items[self.pairs[0]], self.items[self.pairs[1]]] // self.unit
         self._column = np.zeros((size, size), dtype=np.int64)

@@ -24,7 +24,9 @@ class Transitive(CpFormulation):
     def build(self, search: Search) -> None:
         model = self.cpsat
         pairs = self.pairs = Pairs(self.instance, split=not self.is_open)
-        search.reserve(BYTES_PER_VARIABLE * pairs.count + _BYTES_PER_TRIANGLE * pairs.triangle_count, "the model")
+        search.reserve(
+            BYTES_PER_VARIABLE * pairs.count + _BYTES_PER_TRIANGLE * pairs.triangle_count, "the model"
+        )
         self.offset, self.unit = pairs.offset, pairs.unit
         costs = dict(pairs.costs(search))
         before = self.before = {(i, j): model.new_bool_var(f"before[{i},{j}]") for i, j in costs}

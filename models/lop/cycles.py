@@ -81,7 +81,9 @@ def _shortest_cycle(paths: _Paths, lengths: Reals, source: int) -> bool:
 
 
 @kernel
-def _short_cycles(paths: _Paths, lengths: Reals, sources: Ints, starts: Ints, cycles: Ints, link: Link) -> int:
+def _short_cycles(
+    paths: _Paths, lengths: Reals, sources: Ints, starts: Ints, cycles: Ints, link: Link
+) -> int:
     """One cycle shorter than 1 through each source that has one, while there is room."""
     count = 0
     for source in sources:
@@ -114,7 +116,7 @@ class Cycles(Relaxation):
 
     def separate(self, point: Point, depth: int) -> Sequence[Cuts]:
         size, search = self.arcs.size, self.search
-        lengths = point.dense() + min(1e-4, 0.1 / size)  # of equally violated cycles, the one with fewest arcs
+        lengths = point.dense() + min(1e-4, 0.1 / size)  # a tie goes to the cycle with fewer arcs
         starts, cycles = np.zeros(size + 1, dtype=np.int64), np.empty(20 * size, dtype=np.int64)
         self._paths.visit[:] = -1
         with search.link() as link:

@@ -36,14 +36,18 @@ def laminar(one, other):
 def families(moves, compatible, chosen=()):
     yield chosen
     for index, move in enumerate(moves):
-        yield from families([m for m in moves[index + 1 :] if compatible(move, m)], compatible, (*chosen, move))
+        yield from families(
+            [m for m in moves[index + 1 :] if compatible(move, m)], compatible, (*chosen, move)
+        )
 
 
 def side_by_side(family):
     """The pairs of moves that are apart, and not merely in different holes of one 3-opt move."""
     for one, other in combinations(sorted(family), 2):
         over = [move for move in family if within(one, move) and within(other, move)]
-        if apart(one, other) and not any(one.last < used < other.first for move in over for used in move.used):
+        if apart(one, other) and not any(
+            one.last < used < other.first for move in over for used in move.used
+        ):
             yield one, other, over
 
 
@@ -90,7 +94,9 @@ def moves_of(kind, size):
         return [Move(i, j, (i, j), "a") for i, j in pairs if j - i > 1]
     if kind == "3-opt":
         return moves_of("2-opt", size) + moves_of("pure-3-opt", size)
-    every = [Move(t[0], t[2], t, way) for t in combinations(range(size), 3) for way in ("ab", "bA", "Ba", "BA")]
+    every = [
+        Move(t[0], t[2], t, way) for t in combinations(range(size), 3) for way in ("ab", "bA", "Ba", "BA")
+    ]
     return [move for move in every if len(edges(carried_out(size, [move])) - edges(range(size))) == 3]
 
 
@@ -122,7 +128,11 @@ def nested_in_pyramids(size):
         kept = edges(tour)
         cuts = [0, *(city for city in range(1, size) if {city - 1, city} not in kept), size]
         choices = [
-            [[start + city for city in order] for order in orders("nested", "2-opt", end - start) if order[-1] == end - start - 1]
+            [
+                [start + city for city in order]
+                for order in orders("nested", "2-opt", end - start)
+                if order[-1] == end - start - 1
+            ]
             for start, end in pairwise(cuts)
         ]
         for sections in product(*choices):
@@ -216,7 +226,9 @@ def members(name, size, directed=False, k=6):
     elif name in _SPECIAL:
         found = _SPECIAL[name](size)
     else:
-        kind = next(kind for kind in ("insert", "reverse", "2-opt", "pure-3-opt", "3-opt") if name.endswith(kind))
+        kind = next(
+            kind for kind in ("insert", "reverse", "2-opt", "pure-3-opt", "3-opt") if name.endswith(kind)
+        )
         found = orders(name.removesuffix(f"-{kind}").replace("rotational-", ""), kind, size)
         if kind == "insert":
             return found

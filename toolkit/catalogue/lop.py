@@ -8,11 +8,12 @@ from permopt.catalogue._common import CONGRAM, HELD_KARP, auto, lexisearches, wi
 from permopt.core.registry import Method, Option, Problem, count, names
 
 _LITERATURE = "Grötschel, Jünger and Reinelt 1984"
-_MATRIX_ITEMS = 10_000
 
 
 def _needs_matrix(lop: Any) -> str | None:
-    return f"it needs a matrix, which is for up to {_MATRIX_ITEMS:,} items" if lop.size > _MATRIX_ITEMS else None
+    if lop.arcs is not None and lop.size > 1000 and lop.size**2 > 40 * len(lop.arcs.tails):
+        return "it works on all pairs, and this digraph is large and sparse"
+    return None
 
 
 def _heuristic(name: str, help: str, source: str, **keywords: Any) -> Method:
@@ -52,7 +53,9 @@ PROBLEM = Problem(
                 f"{_LITERATURE}; {CONGRAM}, 6.1",
             )
         ),
-        Method("mip:full", "mip", "permopt.models.lop.mip:Full", "The same with every 3-cycle row", _LITERATURE),
+        Method(
+            "mip:full", "mip", "permopt.models.lop.mip:Full", "The same with every 3-cycle row", _LITERATURE
+        ),
         Method("cp", "cp", "permopt.models.lop.cp:Transitive", "One literal a pair, and a clause a 3-cycle"),
         Method(
             "dp",
@@ -81,7 +84,10 @@ PROBLEM = Problem(
             takes_start=False,
         ),
         _heuristic(
-            "chanas-kobylanski", "Insertion sort and reversal, with restarts", f"{CONGRAM}, 6.1", refuses=_needs_matrix
+            "chanas-kobylanski",
+            "Insertion sort and reversal, with restarts",
+            f"{CONGRAM}, 6.1",
+            refuses=_needs_matrix,
         ),
         _heuristic(
             "annealing",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import PowerNorm
 
-from permopt.core.types import Ints, Reals
+from permopt.core.types import Array, Ints
 from permopt.instances.lop import Lop
 from permopt.plots.style import ACCENT, MUTED, SHADES, name_ticks, panels
 
@@ -31,7 +31,7 @@ def draw(instance: Lop, solution: Ints, axes: Any) -> None:
         panel.set_xlabel(f"margins lost: {lost:,.10g}", color=ACCENT, fontsize=9)
 
 
-def _grid(instance: Lop, order: Ints) -> Reals:
+def _grid(instance: Lop, order: Ints) -> Array:
     size, tails, heads, weights = instance.preferences
     side = min(size, _MOST_CELLS)
     cell = np.argsort(order) * side // size

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from permopt.core.clock import load
 from permopt.core.errors import TooLarge
 from permopt.core.search import Search
-from permopt.exact.lop.components import by_components, is_sparse
+from permopt.exact.lop.components import by_components, by_scores, is_sparse
 from permopt.instances.lop import Lop
 
 _KICKS_A_NODE = 10
-_EFFORT_BEFORE_THE_ROOT = 20  # where the root is slow
+_EFFORT_IF_SPARSE = 16  # at first, since the simplex method is slow to reach the first node
 
 
 def polish(instance: Lop, search: Search, effort: int = 0) -> None:
@@ -31,12 +31,6 @@ def _prover(instance: Lop, search: Search) -> Callable[[int], None]:
 
 
 @by_components
-def _improve(instance: Lop, search: Search) -> None:
-    with search.phase() as phase:
-        polish(instance, phase, _EFFORT_BEFORE_THE_ROOT if is_sparse(instance) else 1)
-
-
-@by_components
 def _prove(instance: Lop, search: Search) -> None:
     try:
         explore, nodes = _prover(instance, search), 1
@@ -44,7 +38,8 @@ def _prove(instance: Lop, search: Search) -> None:
         load("permopt.heuristics.lop.annealing:solve")(instance, search)
         search.stop("memory")
         return
-    while True:
+    solved = -1
+    while solved < (solved := search.stats.get("nodes", 0)):  # a prover may give up on an unsolvable LP
         explore(nodes)
         search.check()
         polish(instance, search, nodes)
@@ -52,6 +47,11 @@ def _prove(instance: Lop, search: Search) -> None:
 
 
 def solve(instance: Lop, search: Search) -> None:
-    _improve(instance, search)  # every component first, since one proof may use up the time
+    """The whole order is improved first, since the proof of one component may use up the time."""
+    if search.best is None:
+        search.offer(by_scores(instance))
+    with search.phase() as phase:
+        phase.check()
+        polish(instance, phase, _EFFORT_IF_SPARSE if is_sparse(instance) else 1)
     search.check()
     _prove(instance, search)
