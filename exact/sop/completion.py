@@ -12,16 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permopt.core.compile import inline, subroutine
+from permopt.core.compile import inline
 from permopt.core.intrinsics import lowest_bit
 from permopt.core.primitives import pack_sets
 from permopt.core.search import Search
-from permopt.core.types import INFINITY, Flags, Ints
-from permopt.exact.sop.crossings import Legs
+from permopt.core.types import INFINITY, Flags, Ints, Reals
+from permopt.exact.sop.crossings import HEADS, SOURCES, TAILS, TARGETS, tolls
 from permopt.exact.sop.network import Network, assign_successors
 
 _FINEST, _ROOM = 1 << 12, 1 << 50
-_SOURCES, _TARGETS, _TAILS, _HEADS, _AVOIDED = range(5)
+_AVOIDED = 4  # a fifth part of a leg: the nodes that are neither its tails nor its heads
+_BLOCK = 256
 _FREE = -1
 _START = 0  # as a tail it stands for the path so far
 
@@ -29,6 +30,7 @@ _START = 0  # as a tail it stands for the path so far
 class Completion(NamedTuple):
     legs: Ints  # [leg, part, word]
     weights: Ints
+    needs: Ints  # each node's predecessors, as a set
     starts: Ints  # where each head's arcs begin in the next two, by rising slack
     tails: Ints
     slacks: Ints
@@ -52,6 +54,7 @@ class Prices:
 
     scale: int
     base: int
+    owed: int  # the weight of the cuts, which the steps of any path reach
     steps: Ints
     completion: Completion
 
@@ -59,17 +62,15 @@ class Prices:
         return -(-(self.base + int(paid)) // self.scale)
 
 
-def price(network: Network, legs: Legs, search: Search) -> Prices | None:
-    """None if there is no path that beats the incumbent. Any weights give a valid bound, in integers."""
+def price(network: Network, cuts: Flags, duals: Reals, search: Search) -> Prices | None:
+    """None if there is no path that beats the incumbent. Any duals give a valid bound, in integers."""
     size, usable = network.size, network.usable
     search.reserve(80 * size**2, "the DP's tables of arcs")
-    span = network.longest + size * float(legs.weights.sum()) + 1
-    scale = int(min(_FINEST, _ROOM // span)) if len(legs.weights) else 0
-    weights = np.floor(legs.weights * scale).astype(np.int64)
-    parts = [part[weights > 0] for part in legs[:4]]
-    weights, scale = weights[weights > 0], max(scale, 1)
-    tolls = ((parts[_TAILS].T * weights.astype(float)) @ parts[_HEADS]).astype(np.int64)  # exact below 2**53
-    slack = np.where(usable, np.where(usable, network.cost, 0) * scale - tolls, INFINITY)
+    scale = int(min(_FINEST, _ROOM // (network.longest + size * float(duals.sum()) + 1))) if len(duals) else 0
+    duals, scale = np.floor(duals * scale), max(scale, 1)
+    legs, weights = _legs_of(cuts[duals > 0], duals[duals > 0])
+    paid = tolls(cuts, duals).astype(np.int64) if len(weights) else 0  # whole numbers, and below 2**53
+    slack = np.where(usable, np.where(usable, network.cost, 0) * scale - paid, INFINITY)
     assignment = assign_successors(slack, search)
     if assignment is None:
         return None
@@ -78,40 +79,72 @@ def price(network: Network, legs: Legs, search: Search) -> Prices | None:
     gap = min(network.most_below(search.cost), network.longest) * scale - base - int(weights.sum())
     if gap < 0:
         return None
-    usable = slack <= gap
-    steps = np.where(usable, slack + tolls, INFINITY)
-    heads, tails = np.nonzero(usable[1:].T)
-    ranks = np.lexsort((slack[tails + 1, heads], heads))
-    heads, tails = heads[ranks], tails[ranks] + 1
-    sets = np.stack([pack_sets(part) for part in (*parts, ~(parts[_TAILS] | parts[_HEADS]))], axis=1)
+    steps = np.where(slack <= gap, slack + paid, INFINITY)
+    heads, tails = _arcs_by_slack(slack, gap, search)
     arcs = np.searchsorted(heads, np.arange(size + 1)), tails, slack[tails, heads]
     entry, distance = np.full((2, size), INFINITY)
     head_of, tail_of, tail_dual, head_dual, via, met, loose = np.zeros((7, size), dtype=np.int64)
     work = entry, head_of, tail_of, tail_dual, head_dual, distance, via, met, loose, np.zeros(size, dtype=bool)
-    return Prices(scale, base, steps, Completion(sets, weights, *arcs, assignment.column_of, assignment.row_of, *work))
+    fixed = legs, weights, pack_sets(network.precedes.T), *arcs, assignment.column_of, assignment.row_of
+    return Prices(scale, base, int(weights.sum()), steps, Completion(*fixed, *work))
 
 
-@subroutine
+def _arcs_by_slack(slack: Ints, gap: int, search: Search) -> tuple[Ints, Ints]:
+    """The heads and tails of the arcs within the gap that do not leave the first node."""
+    blocks = []
+    for first in range(0, len(slack), _BLOCK):
+        search.check()
+        into = slack[1:, first : first + _BLOCK].T
+        heads, tails = np.nonzero(into <= gap)
+        ranks = np.lexsort((into[heads, tails], heads))
+        blocks.append((heads[ranks] + first, tails[ranks] + 1))
+    return np.concatenate([heads for heads, _ in blocks]), np.concatenate([tails for _, tails in blocks])
+
+
+def _legs_of(cuts: Flags, duals: Reals) -> tuple[Ints, Ints]:
+    """Only the first of two legs keeps its targets: past them, its crossing could be the second's."""
+    present, size = cuts[:, :, SOURCES].any(axis=2), cuts.shape[-1]
+    legs = np.concatenate((cuts, ~(cuts[:, :, [TAILS]] | cuts[:, :, [HEADS]])), axis=2)
+    legs[:, 1, TARGETS] = legs[~present[:, 1], 0, TARGETS] = False
+    packed = pack_sets(legs[present].reshape(-1, size))
+    return packed.reshape(-1, _AVOIDED + 1, packed.shape[1]), duals[np.nonzero(present)[0]].astype(np.int64)
+
+
+@inline
+def _heads_come_first(completion: Completion, leg: int, remaining: Ints) -> bool:
+    """Whether each avoided node that remains waits for a head that remains."""
+    legs = completion.legs
+    for word in range(len(remaining)):
+        avoided = legs[leg, _AVOIDED, word] & remaining[word]
+        while avoided:
+            node, awaited = 64 * word + lowest_bit(avoided), 0
+            for other in range(len(remaining)):
+                awaited |= completion.needs[node, other] & legs[leg, HEADS, other] & remaining[other]
+            if not awaited:
+                return False
+            avoided &= avoided - 1
+    return True
+
+
+@inline
 def owe_crossings(completion: Completion, remaining: Ints, ready: Ints) -> int:
-    """The weight of the legs that lie wholly ahead. Those that only some next nodes owe go to `entry`.
-
-    A path at a tail still has to cross if no target is visited, or if no avoided node is left and a head is.
-    """
+    """The weight of the legs that lie wholly ahead. Those that only some next nodes owe go to `entry`:
+    a path at a tail must cross if it will meet a head before any avoided node."""
     owed, legs = 0, completion.legs
-    for leg, weight in enumerate(completion.weights):
-        sources = reached = heads = avoided = 0
-        for word, left in enumerate(remaining):
-            sources |= legs[leg, _SOURCES, word] & left
-            reached |= legs[leg, _TARGETS, word] & ~left
-            heads |= legs[leg, _HEADS, word] & left
-            avoided |= legs[leg, _AVOIDED, word] & left
-        if sources and not reached:
-            owed += weight
-        elif not reached or (heads and not avoided):
+    for leg in range(len(legs)):
+        sources = reached = heads = tails = 0
+        for word in range(len(remaining)):
+            sources |= legs[leg, SOURCES, word] & remaining[word]
+            reached |= legs[leg, TARGETS, word] & ~remaining[word]
+            heads |= legs[leg, HEADS, word] & remaining[word]
+            tails |= legs[leg, TAILS, word] & ready[word]
+        if sources:
+            owed += completion.weights[leg]
+        elif tails and heads and not reached and _heads_come_first(completion, leg, remaining):
             for word in range(len(ready)):
-                nodes = legs[leg, _TAILS, word] & ready[word]
+                nodes = legs[leg, TAILS, word] & ready[word]
                 while nodes:
-                    completion.entry[64 * word + lowest_bit(nodes)] += weight
+                    completion.entry[64 * word + lowest_bit(nodes)] += completion.weights[leg]
                     nodes &= nodes - 1
     return owed
 
@@ -126,7 +159,7 @@ def _relax(completion: Completion, tail: int, head: int, distance: int, met: int
     return met
 
 
-@subroutine
+@inline
 def _shortest_paths(completion: Completion, head: int, least: int, limit: int) -> tuple[int, int]:
     """Dijkstra's method from a head back to the tails, as far as `limit` or the nearest free tail.
 
@@ -169,7 +202,7 @@ def _forget(completion: Completion, met: int) -> None:
         completion.distance[tail] = INFINITY
 
 
-@subroutine
+@inline
 def _augment(completion: Completion, head: int, least: int, limit: int) -> int:
     """Give a free head a tail, and return what that adds; INFINITY if it is more than `limit`."""
     settled, met = _shortest_paths(completion, head, least, limit)
@@ -187,7 +220,7 @@ def _augment(completion: Completion, head: int, least: int, limit: int) -> int:
     return added
 
 
-@subroutine
+@inline
 def owe_assignment(completion: Completion, remaining: Ints, nexts: Ints, least: int, limit: int) -> None:
     """Add to each `entry` of `nexts` the least slack of an assignment of the remaining nodes from it.
 

@@ -62,7 +62,7 @@ class SopWords(NamedTuple):
             copy(self.saved[depth, part], self.assignment[part])
         row_dual, column_dual, column_of, row_of, _, _, _ = self.assignment
         if self.assigns and column_of[last] != letter:
-            row_of[column_of[last]] = -1
+            row_of[column_of[last]] = column_of[row_of[letter]] = -1
             if not augment(self.assignment, self.cost, self.scratch[:open_nodes], row_of[letter]):
                 return INFINITY
         for part in range(4):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permopt.core.compile import inline, kernel, subroutine
+from permopt.core.compile import inline, kernel
 from permopt.core.intrinsics import lowest_bit
 from permopt.core.link import Link
 from permopt.core.primitives import copy, flip_bit, pack_sets
@@ -24,9 +24,9 @@ from permopt.exact.sop.network import Network, successor_lists
 from permopt.exact.state_table import MOST_ROWS, StateTable, find_or_add, grown, new_table, table_bytes
 
 _COST, _BOUND, _ORIGIN, _SIBLING = range(4)  # of a state; its origin is its parent and its last node
-_ROW, _STATES, _KEPT, _LEAST = range(4)  # of a layer: the parent set reached, counts, and the least bound
+_ROW, _STATES, _LEAST = range(3)  # of a layer: the parent set reached, its states, and their least bound
 _NODE_BITS = 16
-_SMALL_LAYER = 1 << 14
+_SMALL_LAYER = 1 << 19  # bytes, below which asking for the free memory takes longer than the layer
 
 
 class SetLayer(NamedTuple):
@@ -38,22 +38,14 @@ class SetLayer(NamedTuple):
 
 class Rules(NamedTuple):
     steps: Ints
-    needs: Ints  # each node's predecessors, as a set
+    needs: Ints
     starts: Ints
     successors: Ints
-    assigns: bool
     beam: Ints  # a max-heap of the least bounds in the layer being built; empty for no beam
     nexts: Ints
     arrival: Ints
     parent: Ints
     key: Ints
-
-
-class Sweep(NamedTuple):
-    """What a pass came to."""
-
-    sets: int
-    bound: int  # on every path that beats the incumbent, as the instance counts it
 
 
 @inline
@@ -73,7 +65,7 @@ def _admit(beam: Ints, kept: int, bound: int) -> None:
     beam[place] = bound
 
 
-@subroutine
+@inline
 def _arrive(rules: Rules, layer: SetLayer, row: int, worst: int) -> int:
     """List the set's ready nodes, each with its cheapest way in from a state no worse than `worst`."""
     count, state = 0, layer.sets.values[row]
@@ -94,7 +86,7 @@ def _arrive(rules: Rules, layer: SetLayer, row: int, worst: int) -> int:
     return count if alive else 0
 
 
-@subroutine
+@inline
 def _add_state(rules: Rules, layer: SetLayer, row: int, place: int, bound: int, into: SetLayer) -> None:
     node, key, state = rules.nexts[place], rules.key, into.tally[_STATES]
     copy(layer.sets.keys[row], key)
@@ -136,9 +128,8 @@ def _expand(
         owed, least = owe_crossings(completion, layer.sets.keys[row], layer.ready[row]), INFINITY
         for node in nexts:
             least = min(least, entry[node])
-        if rules.assigns and least + owed <= limit:
+        if len(beam) and least + owed <= limit:
             owe_assignment(completion, layer.sets.keys[row], nexts, least, limit - owed)
-            tally[_KEPT] += 1
         for place, node in enumerate(nexts):
             bound, entry[node] = entry[node] + owed, INFINITY
             if bound <= limit:
@@ -149,30 +140,25 @@ def _expand(
                     limit = min(limit, beam[0] - 1)
 
 
-def sweep(
-    network: Network, prices: Prices, search: Search, *, beam: int = 0, assigns: bool = True, widest: int = INFINITY
-) -> Sweep:
-    """Offer the best path, and prove what the pass shows.
+def sweep(network: Network, prices: Prices, search: Search, beam: int) -> int:
+    """Offer the best path found, and prove and return a bound on any that is better still.
 
-    A `beam` keeps about so many states in a layer. The pass gives up at a layer of `widest` sets.
+    A layer keeps the `beam` states with the least bounds. With 0 it keeps all, and solves no assignments.
     """
     size, words = network.size, pack_sets(network.precedes[:1])
     nexts, arrival, parent = np.zeros((3, size), dtype=np.int64)
     search.reserve(8 * beam, "the beam")
     lists, heap = successor_lists(size, network.direct), np.empty(beam, dtype=np.int64)
-    rules = Rules(prices.steps, pack_sets(network.precedes.T), *lists, assigns, heap, nexts, arrival, parent, words[0])
+    rules = Rules(prices.steps, prices.completion.needs, *lists, heap, nexts, arrival, parent, words[0])
     layer = _first_layer(network)
     history: list[Ints] = []
     worst = dropped = INFINITY
-    sets, bound, longest = 0, -INFINITY, network.longest
+    bound, longest = -INFINITY, network.longest
     with search.link() as link:
         for _ in range(size - 1):
             limit = min(network.most_below(search.cost), longest) * prices.scale - prices.base
-            into = _next_layer(rules, prices.completion, layer, worst, limit, widest, search, link)
-            if into is None:
-                return Sweep(sets, bound)
-            layer, (_, states, _, least) = into, into.tally.tolist()
-            sets += int(layer.sets.used[0])
+            layer = _next_layer(rules, prices.completion, layer, worst, limit, search, link)
+            _, states, least = layer.tally.tolist()
             search.count("states", states)
             worst = int(heap[0]) if 0 < beam <= states else INFINITY
             dropped = min(dropped, worst)
@@ -186,7 +172,7 @@ def sweep(
             search.offer(network.order_of(_path_to_the_end(history)), network.true_cost(length))
     bound = INFINITY if dropped == INFINITY else network.true_cost(prices.length_above(dropped))
     search.prove(min(bound, search.cost))
-    return Sweep(sets, bound)
+    return bound
 
 
 def _first_layer(network: Network) -> SetLayer:
@@ -194,22 +180,20 @@ def _first_layer(network: Network) -> SetLayer:
     remaining, ready_set = pack_sets(np.array([network.precedes[0], ready]))
     table = new_table(1, len(remaining))
     table.keys[0], table.values[0], table.used[0] = remaining, 0, 1
-    return SetLayer(table, np.array([ready_set]), np.array([[0, 0, 0, INFINITY]]), np.array([0, 1, 0, 0]))
+    return SetLayer(table, np.array([ready_set]), np.array([[0, 0, 0, INFINITY]]), np.array([0, 1, 0]))
 
 
 def _next_layer(
-    rules: Rules, completion: Completion, layer: SetLayer, worst: int, limit: int, widest: int, search: Search, link: Link
-) -> SetLayer | None:
+    rules: Rules, completion: Completion, layer: SetLayer, worst: int, limit: int, search: Search, link: Link
+) -> SetLayer:
     parents, words, spare = int(layer.sets.used[0]), len(rules.key), 2 * len(rules.nexts)
     rows, states = 3 * parents // 2 + spare, 2 * int(layer.tally[_STATES]) + spare
     into = None
     while into is None or into.tally[_ROW] < parents:
         if into is not None:
-            if into.sets.used[0] >= widest:
-                return None
             rows, states = (rows, 3 * states) if into.tally[_STATES] + spare > states else (3 * rows, states)
         size = table_bytes(rows, words) + 8 * rows * words + 40 * states
-        if states > _SMALL_LAYER and (rows > MOST_ROWS or not search.fits(size)):
+        if size > _SMALL_LAYER and (rows > MOST_ROWS or not search.fits(size)):
             search.stop("memory")
         search.check()
         into = _with_room(into, rows, states, words)
@@ -220,7 +204,7 @@ def _next_layer(
 def _with_room(layer: SetLayer | None, rows: int, states: int, words: int) -> SetLayer:
     ready, records = np.empty((rows, words), dtype=np.int64), np.empty((states, 4), dtype=np.int64)
     if layer is None:
-        return SetLayer(new_table(rows, words), ready, records, np.array([0, 0, 0, INFINITY]))
+        return SetLayer(new_table(rows, words), ready, records, np.array([0, 0, INFINITY]))
     if rows == len(layer.ready):
         records[: len(layer.states)] = layer.states
         return layer._replace(states=records)

@@ -8,7 +8,7 @@ import numpy as np
 
 from permopt.core.compile import inline, kernel, subroutine
 from permopt.core.link import Link
-from permopt.core.primitives import copy, random_state, random_unit
+from permopt.core.primitives import copy, fill, random_state, random_unit
 from permopt.core.search import Search
 from permopt.core.signals import stopped
 from permopt.core.types import INFINITY, Ints, Reals
@@ -16,7 +16,7 @@ from permopt.heuristics.sop.orders import SopGraph, begin_order, graph_of, lengt
 from permopt.heuristics.sop.three_exchange import SopDescent, descend, new_descent
 from permopt.instances.sop import Sop
 
-_GENERATIONS = 100
+_GENERATIONS, _PATIENCE = 100, 150
 
 
 class Colony(NamedTuple):
@@ -70,15 +70,21 @@ def _positive_length(colony: Colony, order: Ints) -> float:
 
 @kernel
 def _forage(graph: SopGraph, descent: SopDescent, colony: Colony, started: bool, rounds: int, link: Link) -> int:
+    """The paper's colony stops when it no longer improves; while there is time, a new one then begins."""
     best, first = length_of(graph.cost, colony.best) if started else INFINITY, np.inf
+    founded = improved = 0
     for generation in range(rounds):
+        if generation - improved > _PATIENCE + improved - founded:
+            best, first, founded, improved = INFINITY, np.inf, generation, generation
+            for node in range(len(colony.trail)):
+                fill(colony.trail[node], 1.0)
         for _ in range(colony.ants):
             _walk(graph, colony)
-            if generation == 0:
+            if generation == founded:
                 first = min(first, _positive_length(colony, colony.order))
             length = descend(graph, descent, colony.order, link)
             if length <= best:
-                best = length
+                best, improved = length, generation if length < best else improved
                 copy(colony.order, colony.best)
             if stopped(link):
                 return generation

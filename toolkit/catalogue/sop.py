@@ -59,6 +59,13 @@ PROBLEM = Problem(
         ),
         Method("cp", "cp", "permopt.models.sop.circuit:Circuit", "A circuit with a step for each node"),
         Method(
+            "branch-and-cut",
+            "mip",
+            "permopt.models.sop.branch_and_cut:solve",
+            "The tour's sparse LP, with predecessor, successor and precedence-cycle cuts",
+            _BALAS,
+        ),
+        Method(
             "dp",
             "exact",
             "permopt.exact.sop.dp:solve",

@@ -1,0 +1,132 @@
+"""`auto` for sequential ordering.
+
+Tight precedences go straight to the DP. Otherwise the LP's cuts bound the DP's beams, which widen in
+turn with the branching and a local search, all measured out by counts of work.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from permopt.core.clock import load
+from permopt.core.errors import TooLarge
+from permopt.core.search import Search
+from permopt.core.types import INFINITY
+from permopt.exact.sop.dp import Beams
+from permopt.exact.sop.network import Network
+from permopt.exact.sop.twins import with_twins_ordered
+from permopt.instances.sop import Sop
+from permopt.instances.travel_costs import MatrixCosts
+from permopt.instances.tsp import Tsp
+
+_LARGE = 400  # nodes, from which even the first beam takes a while
+_WIDTH_FOR_TWO_THREADS = 5000
+_QUICK_PROGRESS = 0.6  # the most of the gap that a beam may leave, for the next to come before the LP
+_SHARE_WHEN_AHEAD, _SHARE_WHEN_BEHIND, _SHARE_OF_KICKS = 3.0, 0.1, 0.15
+# In the unit of `Beams`: the root and a node of the tree, for each node of the network, and the first kicks.
+_ROOT_WORK, _BRANCH_WORK, _FIRST_KICKS_WORK = 25_000, 3000, 100_000
+
+
+def solve(instance: Sop, search: Search) -> None:
+    if instance.size > _LARGE:
+        _kick(instance, search, 0)
+    network = with_twins_ordered(Network.of(instance, search))
+    beams = Beams(network)
+    if beams.all_states < _ROOT_WORK * instance.size:
+        with search.phase() as dp:
+            if search.seconds_left < beams.all_states * 1e-6:  # the pass has no path until its end
+                beams.widen(dp)
+            beams.run_in_full(dp)
+    elif not instance.has_precedences:
+        _solve_as_tour(instance, search)
+        return
+    _widen_while_quick(beams, search)
+    _kick(instance, search, _FIRST_KICKS_WORK)
+
+    def try_duals(*duals: Any) -> None:
+        with search.phase() as dp:
+            beams.bound_by(*duals)
+            _widen_while_quick(beams, dp)
+
+    tree = None
+    with suppress(TooLarge):
+        tree = load("permopt.models.sop.branch_and_cut:SopTree")(network, search)
+        tree.solve_root(try_duals)
+    _take_turns(instance, search, beams, tree)
+    if tree:
+        tree.run()
+    _kick(instance, search, 100 * _FIRST_KICKS_WORK)
+    load("permopt.exact.sop.lexisearch:solve")(instance, search)
+
+
+def _widen_while_quick(beams: Beams, search: Search) -> None:
+    with search.phase() as dp:
+        while not dp.stopped:
+            bound = dp.bound
+            beams.widen(dp)
+            bound = max(bound, dp.root_bound or bound)
+            if dp.cost - beams.bound > _QUICK_PROGRESS * (dp.cost - bound):
+                break
+
+
+def _take_turns(instance: Sop, search: Search, beams: Beams, tree: Any) -> None:
+    """Until the DP runs out of memory. The branching gets more turns while its bound is as good."""
+    with search.phase() as dp:
+        while not dp.stopped:
+            if tree and search.threads > 1 and beams.width >= _WIDTH_FOR_TWO_THREADS:
+                _widen_beside(tree, beams, dp, search)
+            else:
+                beams.widen(dp)
+            _kick(instance, search, _SHARE_OF_KICKS * beams.work)
+            if tree:
+                share = _SHARE_WHEN_AHEAD if tree.bound >= beams.bound else _SHARE_WHEN_BEHIND
+                tree.run(int(share * beams.work / (_BRANCH_WORK * instance.size)))
+
+
+def _widen_beside(tree: Any, beams: Beams, dp: Search, search: Search) -> None:
+    finished = False
+
+    def widen() -> None:
+        nonlocal finished
+        try:
+            beams.widen(dp)
+        finally:
+            finished = True
+
+    def branch() -> None:
+        while not finished and not search.stopped:
+            tree.run(1)
+
+    search.in_parallel([widen, branch])
+
+
+def _kick(instance: Sop, search: Search, work: float) -> None:
+    search.check()
+    with search.phase() as phase:
+        load("permopt.heuristics.sop.dynasearch:solve")(instance, phase, int(3 * work / instance.size**2))
+    search.check()
+
+
+def _solve_as_tour(instance: Sop, search: Search) -> None:
+    """With no precedences, the first and the last node can be one city of a closed tour."""
+    search.reserve(24 * instance.size**2, "the matrix of the tour")
+    matrix = instance.matrix[:-1, :-1].copy()
+    matrix[:, 0] = instance.matrix[:-1, -1]
+    tour = Tsp(MatrixCosts(matrix))
+
+    def lift(order: Any) -> Any:
+        return np.append(order, instance.size - 1)
+
+    if tour.contradiction():
+        search.prove(INFINITY)
+        return
+    with search.subproblem(tour, lift=lift, lift_bound=lambda bound: bound) as closed:
+        closed.stats = search.stats
+        if search.best is not None:
+            closed.offer(search.best[:-1])
+        load("permopt.strategies.tsp:solve")(tour, closed)
+    if closed.stopped_by == "memory":
+        search.stop("memory")
