@@ -16,7 +16,7 @@ _WITH_MARK = {
     for mark, group in ((".", ","), (",", "."))
 }
 _INFINITE = re.compile(r"[-+]?(?:inf|infinity|∞)")
-_DASHES = ("", "-", "--")
+BLANKS = frozenset(("", "-", "--", "\u2212", "\u2013", "\u2014"))
 _TOTALS = {"total", "totals", "sum", "grandtotal", "summe", "gesamt", "totaal", "totale"}
 _ASIDES = {"remark", "note", "comment", "description"}
 UNUSED = {"x", "na", "n/a", "nan", "#n/a"}  # what people also write on a matrix's diagonal
@@ -32,7 +32,7 @@ def _tidy(cell: str) -> str:
 
 def is_blank(cell: str) -> bool:
     """Empty, or a dash."""
-    return len(cell) < 3 and _tidy(cell) in _DASHES
+    return cell in BLANKS
 
 
 def plain_number(cell: str, mark: str) -> str | None:

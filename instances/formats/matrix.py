@@ -7,7 +7,7 @@ delays, _ = read_matrix(path, labels=units, blank=0, mirror=False)
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array
-from permopt.instances.formats.cells import UNUSED, is_blank
+from permopt.instances.formats.cells import BLANKS, UNUSED
 from permopt.instances.formats.matrix_layout import Layout, find_layout
 from permopt.instances.formats.source import Source
 from permopt.instances.formats.table import Row, Table, tables
@@ -82,33 +82,32 @@ def _choose(given: Any) -> tuple[Table, Layout]:
     return source.parsed["matrix"]
 
 
-def _placed_rows(table: Table, layout: Layout) -> Iterator[tuple[int, Row, int, Array]]:
-    """Each row's number in the matrix, the row, the column of its first value, and where its values go."""
-    places = np.array(layout.columns)
-    for row, (i, start, j) in zip(islice(table, layout.skipped, None), layout.rows, strict=False):
-        yield i, row, start, places[j : j + len(row.cells[start : layout.stop])]
+def _row_values(table: Table, row: Row, start: int, places: Array, own: int) -> tuple[Array, Array]:
+    """The values in a row's cells from `start` on, and those of the `places` that they fill."""
+    cells = row.cells[start : start + len(places)]
+    for k in np.flatnonzero(places == own).tolist():
+        if cells[k] in BLANKS or cells[k].lower() in UNUSED:
+            cells[k] = "0"
+    kept = np.arange(len(cells))
+    if not BLANKS.isdisjoint(cells):
+        kept = kept[[cell not in BLANKS for cell in cells]]
+        cells = [cell for cell in cells if cell not in BLANKS]
+    values = table.numbers(cells, lambda at, message: table.error(message, row.line, start + int(kept[at])))
+    return values, places[kept]
 
 
 def _values(table: Table, layout: Layout, blank: float | None, mirror: bool) -> Array:
-    size = len(layout.columns)
+    size, columns = len(layout.columns), np.array(layout.columns)
     matrix = np.zeros((size, size), dtype=np.int64)
     filled = np.zeros((size, size), dtype=bool)
-    for i, row, start, places in _placed_rows(table, layout):
-        cells = row.cells[start : layout.stop]
-        kept = [k for k, cell in enumerate(cells) if cell.isdigit() or not is_blank(cell)]
-        for k in np.flatnonzero(places == i).tolist():
-            if cells[k].lower() in UNUSED:
-                kept.remove(k)
-        values = table.numbers(
-            [cells[k] for k in kept],
-            lambda at, message, row=row, start=start, kept=kept: table.error(
-                message, row.line, start + kept[at]
-            ),  # type: ignore[misc]
+    for row, (i, start, j) in zip(islice(table, layout.skipped, None), layout.rows, strict=False):
+        values, places = _row_values(
+            table, row, start, columns[j : j + len(row.cells[start : layout.stop])], i
         )
         if values.dtype.kind == "f":
             matrix = _as_reals(matrix)
-        matrix[i, places[kept]] = _as_reals(values) if matrix.dtype.kind == "f" else values
-        filled[i, places[kept]] = True
+        matrix[i, places] = _as_reals(values) if matrix.dtype.kind == "f" else values
+        filled[i, places] = True
     np.fill_diagonal(filled, False)
     if mirror and _is_triangle(filled, layout):
         matrix = np.where(filled.T, matrix.T, matrix)
@@ -133,5 +132,7 @@ def _as_reals(values: Array) -> Array:
 
 def _is_triangle(filled: Array, layout: Layout) -> bool:
     """Whether one side of the diagonal is empty, in the order of the rows or of the columns."""
+    if filled.sum() > filled.size // 2:
+        return False
     views = (filled[np.ix_(order, order)] for order in (sorted(layout.columns), layout.columns))
     return any(not np.triu(view).any() or not np.tril(view).any() for view in views)

@@ -44,7 +44,10 @@ class Table:
 
     def __iter__(self) -> Iterator[Row]:
         for line, raw in self._rows():
-            cells = [cell if type(cell) is Stored else cell.strip() for cell in raw]
+            if self._separator:
+                cells = list(map(str.strip, raw))
+            else:
+                cells = [cell if isinstance(cell, Stored) else cell.strip() for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:

@@ -25,8 +25,13 @@ def is_all_numbers(text: str) -> bool:
 
 def to_array(words: Sequence[str]) -> Array:
     """int64 if every word is a whole number, else float64. ValueError for other words, and for NaN."""
-    if "_" in "".join(words):  # Python would read 1_0 as ten
+    joined = " ".join(words)
+    if "_" in joined:  # Python would read 1_0 as ten
         raise ValueError
+    if joined.encode(errors="replace").translate(None, b" ").isdigit():  # the usual case, and far quicker
+        whole = np.fromstring(joined, dtype=np.int64, sep=" ")
+        if len(whole) == len(words) == joined.count(" ") + 1 and whole.max() < 10**18:
+            return whole
     try:
         return np.array(words, dtype=np.int64)
     except (ValueError, OverflowError):
