@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
+import numpy.ma  # NumPy would import these two on first use, while the clock runs
+import numpy.random
 
 from permopt.core.budget import GIGABYTE, Budget
 from permopt.core.errors import Stopped, TooLarge

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from time import perf_counter
 
 from permopt.core.errors import Stopped
@@ -56,23 +59,37 @@ def supervise(search: Search, work: Callable[[], None], on_tick: Callable[[], No
         finally:
             done.set()
 
-    threading.Thread(target=run, name="permopt-engine", daemon=True).start()
-    memory = _MemoryWatch(search)
-    give_up_at = float("inf")
-    while not done.is_set() and perf_counter() < give_up_at:
+    memory, give_up_at = _MemoryWatch(search), math.inf
+    with _catching_ctrl_c(search):
+        threading.Thread(target=run, name="permopt-engine", daemon=True).start()
         try:
-            if not done.wait(_TICK_SECONDS):
+            while not done.wait(_TICK_SECONDS) and perf_counter() < give_up_at:
                 search.tick()
                 memory.look()
                 on_tick()
                 if search.stopped_by not in (None, "proof", "done"):
                     give_up_at = min(give_up_at, perf_counter() + _GRACE_SECONDS)
-        except KeyboardInterrupt:
-            search.stop("interrupt")
-            search.stopped_by = "interrupt"
-            give_up_at = min(give_up_at, perf_counter() + _GRACE_SECONDS)
         except BaseException:
             search.stop("done")
             raise
     if errors:
         raise errors[0]
+
+
+@contextmanager
+def _catching_ctrl_c(search: Search) -> Iterator[None]:
+    """Only the main thread hears signals, and a program's own handler is left alone."""
+
+    def interrupt(*_: object) -> None:
+        search.stopped_by = "interrupt"
+        search.stop("interrupt")
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

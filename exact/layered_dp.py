@@ -48,7 +48,9 @@ def reach(layer: Layer, state: Ints, cost: int, letter: int) -> None:
 
 
 @kernel
-def _expand_rows(space: Any, depth: int, states: Ints, costs: Ints, layer: Layer, fan: int, link: Link) -> None:
+def _expand_rows(
+    space: Any, depth: int, states: Ints, costs: Ints, layer: Layer, fan: int, link: Link
+) -> None:
     """Go on from `layer.parent` while the table has room for one state's successors."""
     room = len(layer.origins) - fan
     while layer.parent[0] < len(costs) and layer.table.used[0] <= room and not stopped(link):

@@ -62,7 +62,7 @@ class CpFormulation(Formulation):
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             search.offer(self.decode(solver.value))
         if status == cp_model.OPTIMAL or (status == cp_model.INFEASIBLE and search.best is None):
-            search.prove(search.cost)
+            (search.prove if solver.num_conflicts else search.prove_root)(search.cost)
         elif status == cp_model.FEASIBLE:
             follower.follow_bound(solver.best_objective_bound)
         if search.best is not None and search.start_accepted is None and search.seconds_left:
@@ -115,6 +115,8 @@ class _Follower(cp_model.CpSolverSolutionCallback):
         super().__init__()
         self.model, self.search, self.start = model, search, search.best
         self.error: BaseException | None = None
+        # CP-SAT does not say where its root ends, so the first bound of its search stands for it.
+        self.at_root, self.searching = True, False
 
     def on_solution_callback(self) -> None:
         try:
@@ -129,10 +131,12 @@ class _Follower(cp_model.CpSolverSolutionCallback):
         bound = int(self.model.offset) + whole * int(self.model.unit)
         bound = min(bound, self.search.cost) if self.model.is_open else bound
         try:
-            (self.search.prove if self.search.root_bound is not None else self.search.prove_root)(bound)
+            (self.search.prove_root if self.at_root else self.search.prove)(bound)
+            self.at_root = self.at_root and not self.searching
         except BaseException as error:
             self.error = self.error or error
 
     def read_log(self, line: str) -> None:
+        self.searching = self.searching or "Starting search" in line
         if self.search.start_accepted is None and "solution hint is complete" in line:
             self.search.start_accepted = "is feasible" in line

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from numbers import Number
 from typing import Any
 
@@ -39,7 +40,7 @@ def plan_starts(instance: Instance, method: Method, given: Any) -> list[Start]:
     if callable(given):
         name = getattr(given, "__name__", type(given).__name__)
         return [Start(name, as_method(given, name))]
-    if isinstance(given, list | tuple) and not _is_solution(instance, given):
+    if type(given) in (list, tuple) and not _is_solution(instance, given):
         return [start for item in given for start in plan_starts(instance, method, item)]
     try:
         return [Start(getattr(given, "method", "given"), solution=checked_solution(instance, given))]
@@ -96,7 +97,7 @@ def run_starts(
             note(start.name, start.solution)
             continue
         report.setdefault("method", start.name)
-        with search.subproblem(instance, lift=lambda found, name=start.name: note(name, found)) as run:  # type: ignore[misc]
+        with search.subproblem(instance, lift=partial(note, start.name)) as run:
             run.prove(instance.simple_bound())
             run.ration(_SHARE_OF_TIME / len(starts))
             try:

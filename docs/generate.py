@@ -1,0 +1,65 @@
+"""Writes methods.md and api.md from the registry and the docstrings: `python docs/generate.py`."""
+
+import inspect
+from pathlib import Path
+
+import permopt
+from permopt.catalogue import problems
+from permopt.core.files import write_whole
+from permopt.core.registry import Option
+
+NOTICE = "<!-- Written by docs/generate.py; edit the source instead. -->"
+
+
+def _option(option: Option) -> str:
+    choices = f" ({', '.join(f'`{choice}`' for choice in option.choices)})" if option.choices else ""
+    return f"`{option.flag}`: {option.help}{choices}"
+
+
+def methods_page() -> str:
+    lines = [NOTICE, "", "# Methods", "", "Flags and options are keywords in Python, with `_` for `-`."]
+    for problem in problems().values():
+        lines += ["", f"## [{problem.name}](problems/{problem.name}.md)", "", f"{problem.help}.", ""]
+        lines += [f"- {_option(flag)}" for flag in problem.flags] + [""] * bool(problem.flags)
+        lines += ["| Method | Kind | What it does | Source | Options |", "|---|---|---|---|---|"]
+        defaults = {method.same_as: method.name for method in problem.methods}
+        for method in (method for method in problem.methods if not method.same_as):
+            name = (f"`{defaults[method.name]}` = " if method.name in defaults else "") + f"`{method.name}`"
+            options = "<br>".join(map(_option, method.options))
+            lines.append(f"| {name} | {method.kind} | {method.help} | {method.source} | {options} |")
+    return "\n".join(lines) + "\n"
+
+
+def _entry(name: str, value: object) -> list[str]:
+    shown = ""
+    if name not in ("InputError", "Result", "Study"):
+        given = inspect.signature(value).parameters.values()
+        plain = [each.replace(annotation=each.empty) for each in given if each.name != "self"]
+        shown = str(inspect.Signature(plain))
+    return ["", f"### `{name}{shown}`", "", inspect.getdoc(value) or ""]
+
+
+def api_page() -> str:
+    lines = [NOTICE, "", "# Python reference", ""]
+    lines += [
+        "These names of `permopt` are the public interface, with the attributes that the manual names.",
+        "Every instance has `name`, `problem`, `size` and `labels`. Modules below `permopt` are internal.",
+    ]
+    values = {name: getattr(permopt, name) for name in sorted(permopt.__all__)}
+    for title, is_class in (("Functions", False), ("Classes", True)):
+        lines += ["", f"## {title}"]
+        for name, value in values.items():
+            if inspect.isclass(value) != is_class:
+                continue
+            lines += _entry(name, value)
+            for member in dir(value) if is_class else ():
+                if member.startswith(("from_", "to_")) and not member.endswith("_data"):
+                    lines += _entry(f"{name}.{member}", getattr(value, member))
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"methods.md": methods_page, "api.md": api_page}
+
+if __name__ == "__main__":
+    for file, page in PAGES.items():
+        write_whole(Path(__file__).with_name(file), page())

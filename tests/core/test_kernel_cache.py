@@ -1,0 +1,51 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+CALLEE = "from permopt.core.compile import inline\n@inline\ndef amount():\n    return {}\n"
+CALLER = """
+from permopt.core.compile import kernel
+from permopt.callee import amount
+@kernel
+def add(x):
+    return x + amount()
+"""
+PROGRAM = """
+import sys, permopt
+permopt.__path__.append(sys.argv[1])
+from permopt.caller import add
+print(add(1), "loaded" if add.stats.cache_hits else "compiled")
+"""
+
+
+@pytest.fixture
+def start(tmp_path):
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    (tmp_path / "caller.py").write_text(CALLER)
+
+    def start(cache=tmp_path / "cache"):
+        environment = os.environ | {"PERMOPT_CACHE": str(cache)}
+        command = [sys.executable, "-B", "-c", PROGRAM, str(tmp_path)]
+        return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True)
+
+    return start
+
+
+def said(process):
+    return process.communicate()[0].strip()
+
+
+def test_the_cache_survives_a_race_damage_and_an_edited_callee(start, tmp_path):
+    assert all(said(process).startswith("2 ") for process in [start(), start()])
+    assert said(start()) == "2 loaded"
+    (stored,) = (tmp_path / "cache").iterdir()
+    stored.write_bytes(stored.read_bytes()[:-50])
+    assert said(start()) == "2 compiled"
+    (tmp_path / "callee.py").write_text(CALLEE.format(5))
+    assert said(start()) == "6 compiled"
+
+
+def test_kernels_run_without_a_writable_cache(start, tmp_path):
+    assert said(start(cache=tmp_path / "caller.py" / "below-a-file")) == "2 compiled"

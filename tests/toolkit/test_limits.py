@@ -1,0 +1,78 @@
+"""That limits and Ctrl-C end a solve with its incumbent. How soon is measured in benchmarks/stopping.py."""
+
+import json
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import permopt
+
+WAITS_FOR_CTRL_C = """
+import sys, permopt
+from permopt.cli.main import run
+
+@permopt.heuristic("announce", permopt.Tsp)
+def announce(tsp, rng):
+    print("started", file=sys.stderr, flush=True)
+    return range(tsp.size)
+
+run()
+"""
+
+
+def cities(size, seed=0):
+    return permopt.Tsp.from_points(np.random.default_rng(seed).integers(0, 1000, (size, 2)))
+
+
+@pytest.mark.parametrize("method", ["lexisearch", "little", "mip:mtz", "cp"])
+def test_a_time_limit_returns_a_solution_and_a_bound(method):
+    result = permopt.solve(cities(150), method, warm_start=range(150), time_limit=0.3, threads=1)
+    assert (result.status, result.stopped_by) == ("feasible", "time")
+    assert 0 < result.bound < result.objective
+
+
+def test_a_table_that_cannot_fit_is_refused_and_auto_moves_on():
+    with pytest.raises(permopt.InputError, match=r"memory limit is 0.01 GB.*auto"):
+        permopt.solve(cities(600), "mip:mtz", memory_limit=0.01)
+    assert permopt.solve(cities(600), memory_limit=0.01, time_limit=0.3).status == "feasible"
+
+
+def test_ctrl_c_prints_and_saves_the_incumbent(tmp_path):
+    instance, start, saved = tmp_path / "cities.json", tmp_path / "start.json", tmp_path / "result.json"
+    permopt.write(cities(150), instance)
+    permopt.write(permopt.solve(cities(150), "nearest-neighbour"), start)
+    words = ["solve", instance, "--method", "lexisearch", "--warm-start", f"{start},announce"]
+    command = [sys.executable, "-c", WAITS_FOR_CTRL_C, *words, "--json", "--output", saved]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        while process.stderr.readline() not in ("started\n", ""):
+            pass
+        process.send_signal(signal.SIGINT)
+        printed, complaints = process.communicate()
+    assert process.returncode == 130, complaints
+    printed = json.loads(printed)
+    assert (printed["status"], printed["stopped_by"]) == ("feasible", "interrupt")
+    assert json.loads(saved.read_text())["solution"] == printed["solution"]
+
+
+def test_solves_in_several_threads_do_not_disturb_each_other():
+    jobs = [(method, seed) for seed in range(3) for method in ("auto", "mip", "cp", "dynasearch", "dp")]
+
+    def outcome(job):
+        result = permopt.solve(cities(12, job[1]), job[0], threads=1, seed=job[1])
+        return result.status, result.objective, result.solution
+
+    alone = [outcome(job) for job in jobs]
+    with ThreadPoolExecutor(5) as pool:
+        stopped = pool.submit(permopt.solve, cities(150), "lexisearch", time_limit=0.05)
+        assert list(pool.map(outcome, jobs)) == alone
+    assert stopped.result().stopped_by == "time"
+
+
+def test_importing_and_help_load_no_solver():
+    program = "import sys, permopt.cli.main as cli; cli._parser().format_help(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert not {"numba", "numpy", "pyomo", "ortools", "matplotlib"} & set(loaded.stdout.split())
