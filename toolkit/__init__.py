@@ -39,7 +39,34 @@ _HOMES = {
 }
 __all__ = list(_HOMES)
 
-if not _TYPE_CHECKING:
+if _TYPE_CHECKING:
+    from permopt.core.errors import InputError as InputError
+    from permopt.core.result import Result as Result
+    from permopt.generating import generate as generate
+    from permopt.heuristics.neighbourhoods import neighbourhoods as neighbourhoods
+    from permopt.instances.balancing import Balancing as Balancing
+    from permopt.instances.binpacking import BinPacking as BinPacking
+    from permopt.instances.bottleneck import Bottleneck as Bottleneck
+    from permopt.instances.junction import Junction as Junction
+    from permopt.instances.lop import Lop as Lop
+    from permopt.instances.mwcs import Mwcs as Mwcs
+    from permopt.instances.qap import Qap as Qap
+    from permopt.instances.salesmen import Salesmen as Salesmen
+    from permopt.instances.scheduling import Scheduling as Scheduling
+    from permopt.instances.seriation import Seriation as Seriation
+    from permopt.instances.sop import Sop as Sop
+    from permopt.instances.tsp import Tsp as Tsp
+    from permopt.lookup import methods as methods
+    from permopt.plots.drawing import plot as plot
+    from permopt.plots.drawing import plot_progress as plot_progress
+    from permopt.plugins import heuristic as heuristic
+    from permopt.reading import read as read
+    from permopt.solving import formulate as formulate
+    from permopt.solving import solve as solve
+    from permopt.studies.comparing import compare as compare
+    from permopt.studies.study import Study as Study
+    from permopt.writing import write as write
+else:
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
