@@ -23,6 +23,7 @@ from permopt.instances.formats.source import Source
 from permopt.instances.formats.table import Row, Table, name_in, tables
 
 _NO_NAMES = {"none", "n/a", "na", "nil", "0"}
+_FEW_COLUMNS = 8
 _MAX_ROWS = 5_000_000
 
 
@@ -86,7 +87,9 @@ class Columns:
         cells = self.cells(column)
         gaps = np.array([blank is not None and is_blank(cell) for cell in cells], dtype=bool)
         filled = ["0" if gap else cell for gap, cell in zip(gaps, cells, strict=True)]
-        values = self._table.numbers(filled, lambda row, message: self.error(row, column, message))
+        values = self._table.numbers(
+            filled, lambda row, message: self.error(row, column, message), mixed=True
+        )
         self._require(np.isfinite(values), column, "a finite number")
         if least is not None:
             self._require(gaps | (values >= least), column, f"at least {least}")
@@ -196,6 +199,10 @@ def _match(row: Row, columns: Sequence[Column]) -> dict[Column, int]:
         for column in columns:
             if column not in places and rank < len(column.keys):
                 key = column.keys[rank]
+                if (
+                    rank and len(key) == 1 and len(row.cells) > _FEW_COLUMNS
+                ):  # a wide table letters its columns
+                    continue
                 forms = (key, key + "s", key.removesuffix("s")) if len(key) > 2 else (key,)
                 if found := next((form for form in forms if form in free), None):
                     places[column] = free.pop(found)

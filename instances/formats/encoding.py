@@ -12,11 +12,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_CASED_SCRIPTS = ["cp1251", "cp1253"]
+_OTHER_SCRIPTS = [*_CASED_SCRIPTS, "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _SAMPLE = 2**16
 # What other languages look like when read as Western European
 _ANOTHER_SCRIPT = re.compile(r"[^\x00-\x7f]{4}")
 _ANOTHER_ALPHABET = re.compile(r"[\ufffdðþýÝÞ]|[A-Za-z][³¹¼¾¿ìŸ][a-zà-ÿ]|[£¥¯Œ][a-zó]")
+_CAPITALISED = re.compile(rb"(?:[\xc0-\xdf][\xdc-\xff]++(?: |$))+")  # names in Cyrillic or Greek
 _ALPHABETS = {"cp1254": set("çğıöşüâîûÇĞİÖŞÜ"), "cp1252": set("áðéíóúýþæöÁÐÉÍÓÚÝÞÆÖ")}  # Turkish, Icelandic
 
 
@@ -51,7 +53,8 @@ def _guess_page(sample: bytes) -> str:
         from charset_normalizer import from_bytes
 
         words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
-        if best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS, preemptive_behaviour=False).best():
+        pages = _CASED_SCRIPTS if _CAPITALISED.fullmatch(words) else _OTHER_SCRIPTS
+        if best := from_bytes(words, cp_isolation=pages, preemptive_behaviour=False).best():
             return best.encoding
     if not _ANOTHER_ALPHABET.search(western):
         return "cp1252"

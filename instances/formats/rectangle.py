@@ -14,7 +14,22 @@ from permopt.instances.formats.table import Row, Table, name_in, tables
 from permopt.instances.formats.tokens import join_arrays
 from permopt.instances.numbers import MAX_DENSE_ITEMS
 
-_NAME_HEADINGS = {"", "name", "id", "label", "no", "number", "row", "item", "unit", "grave", "scene", "piece"}
+_NAME_HEADINGS = {
+    "",
+    "name",
+    "id",
+    "label",
+    "no",
+    "number",
+    "row",
+    "item",
+    "unit",
+    "scene",
+    "piece",
+    "meeting",
+}
+_NAME_HEADINGS |= {"grave", "tomb", "site", "context", "layer", "level", "phase", "period", "assemblage"}
+_QUANTITIES = {"duration", "durations", "time", "length", "minutes", "hours", "days"}
 
 
 class Rectangle(NamedTuple):
@@ -121,12 +136,17 @@ def _name_column(
         if 2 * sum(not is_value(row.cell(place)) for row in rows) > len(rows):
             return place
     firsts = [row.cell(places[0]) for row in rows]
-    numbers = [cell for cell in firsts if is_number(cell)]
-    distinct = all(firsts) and len(set(firsts)) == len(firsts)
-    if header and distinct and heading_key(header.cell(places[0])) in _NAME_HEADINGS:
+    heading = heading_key(header.cell(places[0])) if header else None
+    if not all(firsts) or len(set(firsts)) < len(firsts) or heading in _QUANTITIES:
+        return None
+    if heading in _NAME_HEADINGS or (len(rows) > 2 and firsts == [str(k + 1) for k in range(len(rows))]):
         return places[0]
-    counting = len(numbers) > 2 and numbers == [str(k + 1) for k in range(len(numbers))]
-    return places[0] if distinct and counting else None
+    if header is None or len(rows) < 4:
+        return None
+    # Distinct entries are names if some are not numbers, or if no other column has such variety.
+    others = [k for k in places[1:] if heading_key(header.cell(k)) not in _QUANTITIES]
+    is_alone = bool(others) and all(len({row.cell(k) for row in rows}) <= 3 for k in others)
+    return places[0] if is_alone or not all(map(is_value, firsts)) else None
 
 
 def _is_aside(header: Row | None, rows: list[Row], place: int, is_value: Callable[[str], bool]) -> bool:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -63,19 +64,27 @@ class Table:
             place += f", column {column + 1}" if self._separator else f", cell {_letters(column)}{line}"
         return InputError(f"{self.name}{place}: {message}")
 
-    def numbers(self, cells: Sequence[str], fail: Callable[[int, str], InputError]) -> Array:
-        """int64 if all are whole as written, else float64. `fail(index, message)` makes a cell's error."""
+    def numbers(
+        self, cells: Sequence[str], fail: Callable[[int, str], InputError], mixed: bool = False
+    ) -> Array:
+        """int64 if all are whole as written, else float64. `fail(index, message)` makes a cell's error.
+
+        In a `mixed` table, other cells may be names or lists that only look like decimals.
+        """
         joined = "".join(cells)
-        mark = (decimal_mark(cells) or self._mark) if "." in joined or "," in joined else "."
-        if mark == "." or (mark is None and self._separator != ";"):
-            try:
+        mark = decimal_mark(cells) if "." in joined or "," in joined else "."
+        presumed: str | None = "," if self._separator == ";" else "."
+        if mark is None and mixed and self._mark not in (None, presumed):
+            presumed = "." if self._separator == "," else None
+        elif mark is None:
+            mark = self._mark
+        if (mark or presumed) == ".":
+            with suppress(ValueError):
                 return to_array(cells)
-            except ValueError:
-                pass
         words = []
         for index, cell in enumerate(cells):
             try:
-                words.append(self._plain(cell, mark))
+                words.append(self._plain(cell, mark, presumed))
             except InputError as error:
                 raise fail(index, str(error)) from None
         try:
@@ -88,7 +97,7 @@ class Table:
     def _mark(self) -> str | None:
         return decimal_mark(cell for row in self for cell in row.cells)
 
-    def _plain(self, cell: str, mark: str | None) -> str:
+    def _plain(self, cell: str, mark: str | None, presumed: str | None) -> str:
         readings = {plain_number(cell, each) for each in mark or ".,"} - {None}
         if len(readings) == 1:
             return str(readings.pop())
@@ -97,9 +106,8 @@ class Table:
             others = f" with the decimal mark {mark!r}, as in other cells" if is_number(cell) else ""
             unsaved = " (a formula with no saved result)" if cell.startswith("=") else ""
             raise InputError(f"found {found}{unsaved}; expected a number{others}")
-        usual = "," if self._separator == ";" else "."
-        if usual in cell:
-            return str(plain_number(cell, usual))
+        if presumed and presumed in cell:
+            return str(plain_number(cell, presumed))
         raise InputError(
             f"found {cell!r}, where the mark could separate decimals or thousands; "
             "write thousands without a separator, or decimals with another number of places"

@@ -17,6 +17,7 @@ from permopt.instances.formats.tokens import Tokens
         *(("Zürich,Łódź,東京", each) for each in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         ("Zürich,São Paulo,Besançon,Málaga,Næstved", "cp1252"),
         ("Köln", "cp1252"),
+        ("Анна Смит", "cp1251"),
         ("Łódź,Kraków,Wrocław,Białystok,Gdańsk", "cp1250"),
         ("Plzeň,České Budějovice,Přerov,Třebíč,Děčín", "cp1250"),
         ("Москва,Казань,Самара,Новосибирск", "cp1251"),

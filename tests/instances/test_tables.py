@@ -131,6 +131,8 @@ def test_each_spelling_gives_the_same_columns(content):
         ("task;time\na;1.234", "line 2, column 2: time: found '1.234', where the mark could"),
         ('task,time\na,"1,234"', "decimals or thousands"),
         ("task;time\na;1,5\nb;2.5", "line 3.*decimal mark"),
+        ("task;time\n1.1;1,500", "decimals or thousands"),
+        ('task,time,after\na,"1,500","1,2"', "decimals or thousands"),
         ("task,time\na,1,5", "under no heading"),
         ("task,time\na,", "found an empty cell"),
         ("task,time\na,1_0", "found '1_0'"),
@@ -143,6 +145,11 @@ def test_each_spelling_gives_the_same_columns(content):
 def test_a_doubtful_column_is_named(content, message):
     with pytest.raises(InputError, match=message):
         read_columns(text(content), TASK, TIME).numbers(TIME)
+
+
+def test_a_list_of_numbered_tasks_does_not_set_the_decimal_mark():
+    table = read_columns(text('task,time,predecessors\n3,1.500,"1,2"'), TASK, TIME)
+    assert table.numbers(TIME).tolist() == [1.5]
 
 
 def test_an_item_named_total_is_kept_unless_it_adds_up():
@@ -187,6 +194,20 @@ def test_a_formula_without_a_result_is_not_an_empty_cell():
 def test_each_layout_gives_the_same_rectangle(content, rows, columns):
     found = read_rectangle(text(content), {"x": 1})
     assert (found.values.tolist(), found.rows, found.columns) == ([[1, 0], [0, 2], [1, 1]], rows, columns)
+
+
+@pytest.mark.parametrize(
+    ("heading", "firsts", "named"),
+    [("find", "1 2a 2b 3", True), ("find", "17 40 41 58", True), ("duration", "1 2 3 4", False)],
+)
+def test_a_first_column_of_numbers_may_hold_names(heading, firsts, named):
+    lines = [f"{heading},pin,ring", *(f"{first},1,0" for first in firsts.split())]
+    assert read_rectangle(text("\n".join(lines))).rows == (firsts.split() if named else None)
+
+
+def test_letters_in_a_wide_table_are_not_abbreviations():
+    short = Column("time", "p")
+    assert has_columns(text("job,p\n"), short) and not has_columns(text(",".join("ghijklmnop")), short)
 
 
 def test_special_names_match_as_headings_do():
