@@ -102,7 +102,6 @@ def _sample(curve: Callable[[float], Any], finishes: list[float], first: int, la
     values = as_numbers(results, f"the costs of job {label}", 1)
     if not (finite := np.isfinite(values)).all():
         wrong = int(finite.argmin())
-        raise InputError(
-            f"the cost of job {label} at time {finishes[first + wrong]} is {values[wrong]}; expected a finite number"
-        )
+        place = f"the cost of job {label} at time {finishes[first + wrong]}"
+        raise InputError(f"{place} is {values[wrong]}; expected a finite number")
     return np.concatenate([np.full(first, values[0]), values])

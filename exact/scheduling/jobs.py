@@ -57,7 +57,7 @@ def _column(moments: Ints, finish: int) -> int:
 
 @inline
 def is_better_reversed(jobs: Jobs, ranks: Ints, first: int, second: int, finish: int) -> bool:
-    """Whether two neighbours that end at `finish` should change places; on a tie the higher rank goes last."""
+    """Whether two neighbours that end at `finish` should swap; on a tie the higher rank goes last."""
     kept = job_cost(jobs, first, finish - jobs.times[second]) + job_cost(jobs, second, finish)
     turned = job_cost(jobs, second, finish - jobs.times[first]) + job_cost(jobs, first, finish)
     return turned < kept or (turned == kept and ranks[first] > ranks[second])

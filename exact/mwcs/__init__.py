@@ -1,0 +1,1 @@
+"""Reductions, bounds and exact methods for the heaviest connected subgraph."""

@@ -1,0 +1,161 @@
+"""Dual ascent on the directed cut model (Wong 1984), with prizes, and what its reduced costs rule out.
+
+Seen as a tree that grows from a start, a set pays for each costly node on the arc into it. Each terminal
+spends its prize on the arcs into ever larger sets around it. Any tree then weighs at most
+
+    its start's credit + the prizes left unspent - the reduced costs of its arcs.
+
+The start is the root, whose credit is its weight. With no root it is any of the set's terminals, and a
+terminal is credited with all that was spent on the sets that hold it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from permopt.core.compile import kernel, subroutine
+from permopt.core.link import Link
+from permopt.core.search import Search
+from permopt.core.signals import stopped
+from permopt.core.types import INFINITY, Flags, Ints, Reals
+from permopt.exact.mwcs.graph import NONE, Adjacency, Graph, degree, slots
+from permopt.exact.mwcs.heap import NodeHeap, clear, new_heap, pop, push
+
+_PATIENCE = 1.25  # how much larger than the next smallest a set may grow in one turn
+
+
+class Duals(NamedTuple):
+    reduced: Ints  # by slot
+    unspent: Ints
+    credit: Ints
+    # If there is room: the sets paid for, as rows of node and distance. Each turn starts with its terminal,
+    # marked NONE, and a set ends wherever the distance rises, and with the turn.
+    record: Ints
+    recorded: Ints  # one entry
+
+
+def ascend(graph: Graph, search: Search, unfairness: float = 0.0, record: int = 0) -> Duals:
+    """The terminal with the smallest set goes first. `unfairness` lets chance alter that order.
+
+    The duals are valid even if the search stops before the end.
+    """
+    adjacency, terminals = graph.adjacency, graph.terminals
+    unspent, credit = np.zeros((2, graph.size), dtype=np.int64)
+    unspent[terminals] = graph.weights[terminals]
+    costs = np.repeat(-graph.weights.clip(max=0), np.diff(adjacency.starts))
+    duals = Duals(costs, unspent, credit, np.empty((record, 2), dtype=np.int64), np.zeros(1, dtype=np.int64))
+    handicaps = np.exp(unfairness * search.rng.standard_normal(graph.size))
+    heaps, members = (new_heap(graph.size), new_heap(graph.size)), np.empty(graph.size, dtype=np.int64)
+    with search.link() as link:
+        _spend_prizes(adjacency, duals, terminals, handicaps, *heaps, members, link)
+    if graph.root != NONE:
+        credit[graph.root] = graph.weights[graph.root]
+    return duals
+
+
+@kernel
+def _spend_prizes(
+    graph: Adjacency,
+    duals: Duals,
+    terminals: Ints,
+    handicaps: Reals,
+    turns: NodeHeap,
+    heap: NodeHeap,
+    members: Ints,
+    link: Link,
+) -> None:
+    for terminal in terminals:
+        push(turns, terminal, int(handicaps[terminal] * degree(graph, terminal)))
+    while turns.nodes[0] and not stopped(link):
+        terminal = pop(turns)
+        rival = turns.keys[turns.nodes[1]] if turns.nodes[0] else INFINITY
+        allowance = _PATIENCE * rival / handicaps[terminal]
+        arcs = _widen(graph, duals, terminal, allowance, heap, members)
+        if arcs > 0:
+            push(turns, terminal, int(handicaps[terminal] * arcs))
+
+
+@subroutine
+def _widen(
+    graph: Adjacency, duals: Duals, terminal: int, allowance: float, heap: NodeHeap, members: Ints
+) -> int:
+    """Raise the duals of a terminal's nested sets at once: they are the balls of a search towards it.
+
+    It stops at a set with over `allowance` arcs and returns their number, or 0 if the terminal is done.
+    """
+    distance, count, arcs, radius = heap.keys, 0, 0, duals.unspent[terminal]
+    is_done, reached = True, radius - radius
+    push(heap, terminal, reached)
+    while heap.nodes[0]:
+        node = heap.nodes[1]
+        if node == graph.root or (arcs > allowance and distance[node] > reached):
+            radius, is_done = distance[node], node == graph.root
+            break
+        members[count], reached = pop(heap), distance[node]
+        count += 1
+        arcs += degree(graph, node)
+        for slot in slots(graph, node):
+            other, length = graph.neighbours[slot], reached + duals.reduced[slot]
+            if length < radius and length < distance[other]:
+                push(heap, other, length)
+        if graph.root != NONE and distance[graph.root] == reached:
+            radius = reached
+            break
+    is_recorded = duals.recorded[0] + count <= len(duals.record)
+    for node in members[:count]:
+        if distance[node] < radius:
+            if is_recorded:
+                row = duals.record[duals.recorded[0]]
+                row[0], row[1] = node, NONE if node == terminal else distance[node]
+                duals.recorded[0] += 1
+            duals.credit[node] += radius - distance[node]
+            for slot in slots(graph, node):
+                duals.reduced[slot] -= max(0, min(radius, distance[graph.neighbours[slot]]) - distance[node])
+    duals.unspent[terminal] -= radius
+    for node in members[:count]:
+        distance[node] = INFINITY
+    clear(heap)
+    return 0 if is_done else arcs
+
+
+def starts_of(graph: Graph) -> Ints:
+    return graph.terminals if graph.root == NONE else np.array([graph.root])
+
+
+def heaviest_possible(graph: Graph, duals: Duals) -> int:
+    return graph.offset + int(duals.credit[starts_of(graph)].max()) + int(duals.unspent.sum())
+
+
+def survivors(graph: Graph, duals: Duals, beaten: int) -> tuple[Flags, Flags]:
+    """The nodes and edges that can be in a tree heavier than `beaten` whose leaves are terminals."""
+    adjacency, starts = graph.adjacency, starts_of(graph)
+    gap = heaviest_possible(graph, duals) - beaten
+    handicaps = duals.credit[starts].max() - duals.credit[starts]
+    inward, outward = new_heap(graph.size), new_heap(graph.size)
+    _distances(adjacency, duals.reduced[adjacency.twins], starts, handicaps, gap, inward)
+    _distances(adjacency, duals.reduced, graph.terminals, 0 * graph.terminals, gap, outward)
+    kept = inward.keys + outward.keys < gap
+    kept[starts] = handicaps < gap  # any terminal of a set can be its start
+    through = (
+        inward.keys[adjacency.neighbours] + duals.reduced + np.repeat(outward.keys, np.diff(adjacency.starts))
+    )
+    kept_edges = np.zeros(len(graph.edges), dtype=bool)
+    kept_edges[adjacency.edge_of[through < gap]] = True
+    return kept, kept_edges
+
+
+@kernel
+def _distances(
+    graph: Adjacency, lengths: Ints, sources: Ints, first: Ints, limit: int, heap: NodeHeap
+) -> None:
+    """Dijkstra's search, as far as `limit`. A slot's length is that of the step to its neighbour."""
+    for index in range(len(sources)):
+        push(heap, sources[index], first[index])
+    while heap.nodes[0]:
+        node = pop(heap)
+        for slot in slots(graph, node):
+            length = heap.keys[node] + lengths[slot]
+            if length < limit and length < heap.keys[graph.neighbours[slot]]:
+                push(heap, graph.neighbours[slot], length)

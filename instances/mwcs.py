@@ -1,0 +1,157 @@
+"""The maximum-weight connected subgraph.
+
+Input: an undirected graph with a weight of either sign on each node, and perhaps some roots.
+Solution: `nodes`, a connected set that is not empty. With roots it must hold one, and the roots count
+as joined to each other, as the surface blocks of a mine do.
+Objective: maximise the total weight.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import Flags, Ints
+from permopt.instances.base import Instance
+from permopt.instances.frames import is_frame, labels_of, values_of
+from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_numbers, check_size, choose_scale, require
+from permopt.instances.precedences import as_pairs, as_position
+
+
+class Mwcs(Instance):
+    """A graph from its nodes' `weights` and its `edges`, which are pairs of positions or of names.
+
+    `root` is one node or several. A networkx graph may stand for weights and edges; see `from_graph`.
+    """
+
+    problem = "mwcs"
+    sense = "max"
+    item = "node"
+    solution_key = "nodes"
+
+    def __init__(
+        self,
+        weights: Any,
+        edges: Any = None,
+        *,
+        root: Any = None,
+        labels: Iterable[Any] | None = None,
+        name: str | None = None,
+    ) -> None:
+        if hasattr(weights, "adjacency") and edges is None:
+            weights, edges, root, nodes = _graph_parts(weights, "weight", root)
+            labels = nodes if labels is None else labels
+        labels, weights = labels_of(weights, labels=labels), as_numbers(values_of(weights), "weights", 1)
+        check_size(len(weights), "nodes", MAX_SPARSE_ITEMS)
+        super().__init__(len(weights), labels, name)
+        require(np.isfinite(weights), weights, "weights", "a finite number", self.labels)
+        self.scale = choose_scale(weights, what="weights", terms=4 * self.size + 4)
+        self.weights = self.scale.apply(weights)
+        pairs = as_pairs(self, edges.iloc[:, :2].to_numpy() if is_frame(edges) else edges)
+        self.edges = simple_edges(self.size, *pairs.T)
+        self.roots = np.unique(np.array([as_position(self, node) for node in _listed(root)], dtype=np.int64))
+
+    @classmethod
+    def from_graph(
+        cls, graph: Any, weight: str = "weight", *, root: Any = None, name: str | None = None
+    ) -> Self:
+        """From a networkx graph whose nodes all have the attribute `weight`. `root` holds its nodes."""
+        weights, edges, roots, labels = _graph_parts(graph, weight, root)
+        return cls(weights, edges, root=roots, labels=labels, name=name or graph.name or None)
+
+    def check(self, solution: Any) -> Ints:
+        nodes = np.sort(
+            self.as_positions(list(solution) if isinstance(solution, set | frozenset) else solution)
+        )
+        if not len(nodes):
+            raise InputError("found no nodes; expected at least one")
+        if len(repeated := nodes[1:][nodes[1:] == nodes[:-1]]):
+            raise InputError(f"node {self.labels[repeated[0]]} (position {repeated[0]}) is repeated")
+        chosen = self.flags(nodes)
+        tails, heads = self.edges[chosen[self.edges[:, 0]] & chosen[self.edges[:, 1]]].T
+        parts = components(self.size, tails, heads)
+        anchors = self.roots[chosen[self.roots]] if len(self.roots) else nodes[:1]
+        if len(apart := nodes[~self.flags(parts[anchors])[parts[nodes]]]):
+            anchor = "a chosen root" if len(self.roots) else f"node {self.labels[nodes[0]]}"
+            raise InputError(f"node {self.labels[apart[0]]} is not connected to {anchor}")
+        return nodes
+
+    def flags(self, nodes: Ints) -> Flags:
+        chosen = np.zeros(self.size, dtype=bool)
+        chosen[nodes] = True
+        return chosen
+
+    def cost(self, solution: Ints) -> int:
+        return -int(self.weights[solution].sum())
+
+    def best_single(self) -> Ints:
+        """The heaviest solution of one node."""
+        allowed = self.roots if len(self.roots) else np.arange(self.size)
+        return allowed[[self.weights[allowed].argmax()]]
+
+    def simple_bound(self) -> int:
+        return -int(self.weights.clip(min=0).sum()) or self.cost(self.best_single())
+
+    def rounding_error(self, solution: Ints) -> float:
+        return 0.0 if self.scale.exact else 0.5 * np.count_nonzero(self.weights[solution])
+
+    def trivial_candidates(self) -> Iterable[Any] | None:
+        return [self.best_single()] if self.size == 1 or self.weights.max() <= 0 else None
+
+    def details(self, solution: Ints) -> dict[str, Any]:
+        weights = self.weights[solution]
+        gained, paid = (self.scale.value(part.clip(min=0).sum()) for part in (weights, -weights))
+        return {"nodes_chosen": len(solution), "weight_gained": gained, "weight_paid": paid}
+
+    def columns(self, solution: Ints) -> dict[str, list[Any]]:
+        return {"weight": self.scale.restore(self.weights[solution]).tolist()}
+
+    def to_data(self) -> dict[str, Any]:
+        weights = self.scale.restore(self.weights)
+        return {"weights": weights.tolist(), "edges": self.edges.tolist(), "root": self.roots.tolist()}
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
+        return cls(data["weights"], data["edges"], root=data.get("root"), labels=labels, name=name)
+
+
+def simple_edges(size: int, tails: Ints, heads: Ints) -> Ints:
+    """Each edge once, with its lower end first, and no loops."""
+    keys = np.sort((np.minimum(tails, heads) * size + np.maximum(tails, heads))[tails != heads])
+    return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], max(1, size)))
+
+
+def components(size: int, tails: Ints, heads: Ints) -> Ints:
+    """The lowest node of each node's component, by hooking and pointer jumping."""
+    parts = np.arange(size)
+    while len(tails):
+        np.minimum.at(parts, np.maximum(tails, heads), np.minimum(tails, heads))
+        while not np.array_equal(parts, jumped := parts[parts]):
+            parts = jumped
+        apart = parts[tails] != parts[heads]
+        tails, heads = parts[tails[apart]], parts[heads[apart]]
+    return parts
+
+
+def _listed(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _graph_parts(graph: Any, weight: str, root: Any) -> tuple[list[Any], Ints, list[int], list[Any]]:
+    if graph.is_directed():
+        raise InputError("the graph is directed; connected subgraphs need graph.to_undirected()")
+    check_size(len(graph), "nodes", MAX_SPARSE_ITEMS)
+    places = {node: place for place, node in enumerate(graph)}
+    weights = [value for _, value in graph.nodes(data=weight)]
+    if None in weights:
+        raise InputError(f"node {list(places)[weights.index(None)]!r} has no attribute {weight!r}")
+    roots = [root] if root in graph else _listed(root)
+    if strangers := [node for node in roots if node not in graph]:
+        raise InputError(f"the root {strangers[0]!r} is not a node of the graph")
+    edges = np.array([(places[u], places[v]) for u, v in graph.edges()], dtype=np.int64).reshape(-1, 2)
+    return weights, edges, [places[node] for node in roots], list(places)
