@@ -15,10 +15,10 @@ from public_data import data_folder, known_values
 
 import permopt
 
-SIZES = {1: 2000, 2: 300, 3: 100, 4: 40, 5: 20, 6: 20}  # by degree; each is then doubled
+SIZES = {1: 3000, 2: 300, 3: 100, 4: 50, 5: 24, 6: 24}  # by degree; each is then doubled
 SAMPLES = {
     "tsp": ("tsplib", ["kroA100", "d198", "pcb442"]),
-    "lop": ("lolib", ["N-sgb75.01", "N-be75eec_150", "N-stabu2_150"]),
+    "lop": ("lolib", ["N-sgb75.01", "N-be75eec_150", "N-stabu2_150", "N-t65f11xx_150", "N-tiw56n54_250"]),
 }
 
 
@@ -52,16 +52,18 @@ def quality(problem: str, limit: float) -> None:
     instances = [permopt.read(data_folder() / collection / row["file"], problem) for row in rows]
     print(f"Mean distance from the best known value on {', '.join(names)}")
     for name in [None, *permopt.neighbourhoods(instances[0])]:
-        options, early, late = {"neighbourhood": name} if name else {}, [], []
-        for instance, row in zip(instances, rows, strict=True):
-            result = permopt.solve(instance, "dynasearch", threads=1, time_limit=limit, **options)
-            found = [(at, abs(value / float(row["best"]) - 1)) for at, value, _ in result.trace if value]
-            early.append(min((gap for at, gap in found if at <= limit / 10), default=found[0][1]))
-            late.append(found[-1][1])
-        gaps = (
-            f"{statistics.mean(early):7.2%} at {limit / 10:g} s, {statistics.mean(late):7.2%} at {limit:g} s"
-        )
-        print(f"{name or 'the default':38} {gaps}", flush=True)
+        options, cells = {"neighbourhood": name} if name else {}, []
+        for seconds in (limit / 5, limit):
+            results = [
+                permopt.solve(each, "dynasearch", threads=1, time_limit=seconds, **options)
+                for each in instances
+            ]
+            gaps = [
+                abs(result.objective / int(row["best"]) - 1)
+                for result, row in zip(results, rows, strict=True)
+            ]
+            cells.append(f"{statistics.mean(gaps):7.2%} in {seconds:g} s")
+        print(f"{name or 'the default':38}", *cells, flush=True)
 
 
 def main() -> None:

@@ -124,7 +124,7 @@ def _copy_row(lp: Relaxation, source: int, row: int) -> None:
 
 @inline
 def _slot(lp: Relaxation, ij: int, jk: int, salt: int) -> int:
-    return shift_right(scramble((np.int64(ij) << 32) + np.int64(jk) + salt), 1) & (len(lp.listed) - 1)
+    return shift_right(scramble(ij * 2**32 + jk + salt), 1) & (len(lp.listed) - 1)
 
 
 @subroutine

@@ -1,4 +1,9 @@
-"""Iterated dynasearch over independent insert moves (Congram 2000, 6.2 to 6.4)."""
+"""Iterated dynasearch over insert moves (Congram 2000, 6.2 to 6.4).
+
+The thesis runs disjoint moves. Moves nested inside them (8.7) cost little more a step and need far
+fewer steps, so they are the default. These two run wholly in one kernel; other neighbourhoods come
+from the library.
+"""
 
 from __future__ import annotations
 
@@ -8,15 +13,19 @@ from typing import NamedTuple
 import numpy as np
 
 from permopt.core.clock import load
+from permopt.core.errors import InputError
 from permopt.core.link import Link
+from permopt.core.primitives import copy
 from permopt.core.search import Search
-from permopt.core.types import Ints
+from permopt.core.types import Array, Ints
 from permopt.heuristics.dynasearch import Recursion, consider, dynasearch_step, new_recursion
 from permopt.heuristics.iterated import ACCEPT_ALL, ACCEPT_BETTER, iterate
-from permopt.heuristics.lop.insertion import insert, insert_at_random, order_loss
+from permopt.heuristics.lop.insertion import insert_at_random, order_loss
 from permopt.instances.lop import Lop
 
-_FORWARD, _BACKWARD = 0, 1
+_NESTED, _DISJOINT = "nested-in-disjoint-insert", "disjoint-insert"
+_TAKES_LAST, _MOVES_IT = 1, 2  # how a stretch's best block treats one of its two end items
+
 # Congram's figures (6.4.4) for accepting all and for accepting better: moves in a kick, and kicks
 _WANDERING, _SETTLING = (20, 120), (40, 140)
 _FULL_EFFORT_SIZE = 200  # beyond it a descent is so dear that there are fewer
@@ -27,27 +36,43 @@ class InsertMoves(NamedTuple):
     margins: Ints
     ideal_cost: int
     kick_moves: int
+    nests: bool
     carried: Ints  # the gain of carrying each position's item forward to the current end
+    inside: Ints  # the gain of the best nested moves from each position to the current end
+    choices: Array  # [last, start]
+    scratch: Ints
     recursion: Recursion
 
     def moves_ending_at(self, end: int, recursion: Recursion) -> None:
         """Each move's gain is a shorter move's plus one margin, so all of them take O(n^2)."""
-        over, backward = self.margins[self.order[end - 1]], 0
-        self.carried[end - 1] = 0
+        over, choices = self.margins[self.order[end - 1]], self.choices[end - 1]
+        self.carried[end - 1] = self.inside[end - 1] = backward = inside = 0
         best = recursion.gain[end]
         for back in range(2, end + 1):
             start = np.uint64(end - back)  # unsigned, to spare the test for a negative index
             margin = over[np.uint64(self.order[start])]
-            backward += margin
-            self.carried[start] += margin
-            gain = max(backward, self.carried[start])
+            forward, backward = self.carried[start] + margin, backward + margin
+            by_first, by_last = inside + max(forward, 0), self.inside[start] + max(backward, 0)
+            gain, takes_last = max(by_first, by_last), by_last > by_first
+            self.carried[start] = forward
+            choices[start] = takes_last + _MOVES_IT * ((backward if takes_last else forward) > 0)
+            self.inside[start] = inside = gain * self.nests
             if recursion.gain[start] + gain > best:
-                consider(recursion, end - back, end, gain, _BACKWARD if gain == backward else _FORWARD)
+                consider(recursion, end - back, end, gain, 0)
                 best = recursion.gain[end]
 
     def apply_move(self, start: int, end: int, tag: int) -> None:
-        source, target = (start, end - 1) if tag == _FORWARD else (end - 1, start)
-        insert(self.order, source, target)
+        """From the outside in, each end item goes to the first or the last slot that is free."""
+        first, last, low, high = start, end - 1, start, end - 1
+        for depth in range(end - start):
+            choice = self.choices[last, first] if first < last and (self.nests or depth == 0) else 0
+            item = self.order[last if choice & _TAKES_LAST else first]
+            first, last = (first, last - 1) if choice & _TAKES_LAST else (first + 1, last)
+            if choice == _TAKES_LAST or choice == _MOVES_IT:
+                self.scratch[high], high = item, high - 1
+            else:
+                self.scratch[low], low = item, low + 1
+        copy(self.scratch[start:end], self.order[start:end])
 
     def descend(self, link: Link) -> int:
         while dynasearch_step(self, self.recursion, link):
@@ -58,32 +83,38 @@ class InsertMoves(NamedTuple):
         insert_at_random(self.order, self.kick_moves, random)
 
 
-def insert_moves(instance: Lop, order: Ints, kick_moves: int) -> InsertMoves:
-    carried, recursion = np.zeros(instance.size, dtype=np.int64), new_recursion(instance.size)
-    return InsertMoves(order, instance.margins, instance.ideal_cost, kick_moves, carried, recursion)
+def insert_moves(instance: Lop, order: Ints, nests: bool) -> InsertMoves:
+    size = instance.size
+    carried, inside, scratch = np.zeros((3, size), dtype=np.int64)
+    tables = carried, inside, np.zeros((size, size), dtype=np.int8), scratch, new_recursion(size)
+    return InsertMoves(order, instance.margins, instance.ideal_cost, 0, nests, *tables)
 
 
 def solve(
     instance: Lop,
     search: Search,
-    accept: str = "hybrid",
+    accept: str | None = None,
     kick: int | None = None,
-    neighbourhood: Sequence[str] = (),
+    neighbourhood: Sequence[str] = (_NESTED,),
 ) -> None:
     size = instance.size
-    search.reserve(16 * size**2, "the matrix of margins")
-    if neighbourhood:
+    search.reserve(17 * size**2, "the matrix of margins")
+    if list(neighbourhood) not in ([_NESTED], [_DISJOINT]):
+        if accept or kick:
+            raise InputError(f"--accept and --kick are for the neighbourhoods {_NESTED} and {_DISJOINT}")
         load("permopt.heuristics.neighbourhoods.descent:iterate")(instance, search, neighbourhood)
         return
     order = search.rng.permutation(size) if search.best is None else search.best.copy()
     search.offer(order)
-    wandering, settling = (
-        insert_moves(instance, order, kick or min(moves, size // 2 + 1))
-        for moves, _ in (_WANDERING, _SETTLING)
+    walker, effort = (
+        insert_moves(instance, order, _NESTED in neighbourhood),
+        min(1, _FULL_EFFORT_SIZE / size) ** 3,
     )
-    effort = min(1, _FULL_EFFORT_SIZE / size) ** 3
-    wandering_kicks, settling_kicks = (int(effort * kicks) + 1 for _, kicks in (_WANDERING, _SETTLING))
-    if accept != "hybrid":
+    (wandering, wandering_kicks), (settling, settling_kicks) = (
+        (walker._replace(kick_moves=kick or min(moves, size // 2 + 1)), int(effort * kicks) + 1)
+        for moves, kicks in (_WANDERING, _SETTLING)
+    )
+    if accept in ("all", "better"):
         walker, return_every = (wandering, ACCEPT_ALL) if accept == "all" else (settling, ACCEPT_BETTER)
         iterate(search, walker, wandering_kicks + settling_kicks, return_every=return_every)
         return

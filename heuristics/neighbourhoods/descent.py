@@ -90,6 +90,8 @@ class _Descent:
 
 def iterate(instance: Any, search: Search, names: Sequence[str], kicks: int = _KICKS) -> None:
     """Descend; then kick the best order within one window, and descend there, again and again."""
+    if not names:
+        raise InputError("--neighbourhood is empty; expected one or more names")
     turns, size, rng = [_turn(instance, name) for name in names], instance.size, search.rng
     need = max(turn.neighbourhood.memory(turn.window, **turn.options) for turn in turns)
     search.reserve(need, "the neighbourhood's table")

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from permopt.core.compile import inline, kernel, step, subroutine
+from permopt.core.compile import inline, kernel, step
 from permopt.core.types import Ints
 
 _UNCHANGED, _ITSELF, _ABSENT = 0, -1, -2  # a level of the table, or none
@@ -79,7 +79,7 @@ def wrapped(position: int, size: int) -> int:
     return position - size if position >= size else position
 
 
-@subroutine
+@inline
 def _choose(moves: Any, table: Table, level: int, start: int, length: int) -> tuple[int, int, int]:
     gains, size = table.gains[level], table.gains.shape[2]
     inside, beside = table.rules[level, 0], table.rules[level, 1]

@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permopt.core.compile import inline, kernel, subroutine
+from permopt.core.compile import inline, kernel
 from permopt.core.types import INFINITY, Ints
 from permopt.heuristics.neighbourhoods.intervals import wrapped
 
 _LEFT, _RIGHT = 0, 1
 
 
-@subroutine
+@inline
 def _grow(costs: Ints, nested: Ints, length: int, start: int, side: int, far: int) -> tuple[int, int, int]:
     """The best path, and the side and far end of the shorter one that it extends."""
     size, shift = len(costs), int(side == _LEFT)

@@ -34,11 +34,23 @@ def random_digraph(size, arcs, seed):
 def test_congram_descends_by_10_23_32(monkeypatch):
     monkeypatch.setattr(dynasearch, "stopped", lambda link: False)  # to take single steps in the interpreter
     lop = Lop(CONGRAM)
-    moves, values = insert_moves(lop, np.arange(5), 0), [10]
+    moves, values = insert_moves(lop, np.arange(5), nests=False), [10]
     while dynasearch.dynasearch_step(moves, moves.recursion, None):
         values.append(lop.value(lop.cost(moves.order)))
     assert (values, moves.order.tolist()) == ([10, 23, 32], [3, 1, 0, 4, 2])
     assert proved(lop).objective == 32
+
+
+@pytest.mark.parametrize("name", ["disjoint-insert", "nested-in-disjoint-insert"])
+def test_a_dynasearch_step_finds_the_best_neighbour(monkeypatch, name):
+    monkeypatch.setattr(dynasearch, "stopped", lambda link: False)
+    rng = np.random.default_rng(0)
+    for high in [2, 100] * 10:
+        lop, order = Lop(rng.integers(high, size=(14, 14))), rng.permutation(14)
+        moves = insert_moves(lop, order.copy(), nests="nested" in name)
+        gain = dynasearch.dynasearch_step(moves, moves.recursion, None)
+        best = lop.cost(permopt.neighbourhoods(lop)[name](lop, order))
+        assert lop.cost(lop.check(moves.order)) == lop.cost(order) - gain == best
 
 
 def test_becker_ranks_by_the_ratio_among_the_rest():

@@ -67,8 +67,8 @@ PROBLEM = Problem(
         *lexisearches("lop", bounds=("cycles", "pairs"), refuses=_needs_matrix),
         _heuristic(
             "dynasearch",
-            "Iterated descent by the best set of independent insert moves",
-            f"{CONGRAM}, 6.2-6.4",
+            "Iterated descent by the best set of disjoint and nested insert moves",
+            f"{CONGRAM}, 6.2-6.4, 8.7",
             options=(
                 Option("accept", "which local optima are kicked next", choices=("hybrid", "all", "better")),
                 Option("kick", "random insert moves in a kick", count),
