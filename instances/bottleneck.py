@@ -37,7 +37,11 @@ class Bottleneck(Cities):
 
     def simple_bound(self) -> int:
         """Every city is left by some arc; on a symmetric tour it meets two edges."""
-        return int(self.costs.two_cheapest[:, int(self.symmetric and self.size > 2)].max()) if self.size > 1 else 0
+        return (
+            int(self.costs.two_cheapest[:, int(self.symmetric and self.size > 2)].max())
+            if self.size > 1
+            else 0
+        )
 
     def contradiction(self) -> str | None:
         return self.missing_arcs()
@@ -48,9 +52,12 @@ class Bottleneck(Cities):
     def details(self, solution: Ints) -> dict[str, Any]:
         if self.size == 1:
             return {}
-        legs = self.legs(solution)
-        ends = solution.take([legs.argmax(), legs.argmax() + 1], mode="wrap")
-        return {"longest_arc": [self.labels[city] for city in ends], "total": self.scale.value(legs.sum())}
+        ends = [self.labels[city] for city in self.longest_arc(solution)]
+        return {"longest_arc": ends, "total": self.scale.value(self.legs(solution).sum())}
+
+    def longest_arc(self, order: Ints) -> Ints:
+        step = int(self.legs(order).argmax())
+        return order.take([step, step + 1], mode="wrap")
 
     def columns(self, solution: Ints) -> dict[str, list[Any]]:
         return self.leg_columns(solution)

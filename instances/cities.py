@@ -60,12 +60,15 @@ class Cities(Instance):
         for tail, head, value in edges:
             if value != value and tail != head:
                 raise InputError(f"the edge from {tail} to {head}: found NaN; expected a number")
-        ends = np.array([(place[tail], place[head]) for tail, head, _ in edges], dtype=np.int64).reshape(-1, 2)
+        ends = np.array([(place[tail], place[head]) for tail, head, _ in edges], dtype=np.int64).reshape(
+            -1, 2
+        )
         values = [value for _, _, value in edges]
         if not graph.is_directed():
             ends, values = np.vstack([ends, ends[:, ::-1]]), values * 2
         costs = GraphCosts(len(graph), ends[:, 0], ends[:, 1], values)
-        return cls(costs, **{"labels": list(graph), "name": graph.name or None} | keywords)
+        keywords = {"labels": list(graph), "name": graph.name or None} | keywords
+        return cls(costs, **keywords)
 
     @property
     def matrix(self) -> Ints:
@@ -99,7 +102,7 @@ class Cities(Instance):
         return {"to next": onward + [None] * (len(order) - len(onward))}
 
     def missing_arcs(self, closed: bool = True, one_tour: bool = True) -> str | None:
-        """Why the allowed arcs plainly hold no tour (or path, or routes from the first city) of all cities."""
+        """Why the allowed arcs plainly hold no tour, path or routes through all cities."""
         if self.costs.complete or self.size == 1:
             return None
         tails, heads = self.costs.allowed_arcs()

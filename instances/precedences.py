@@ -114,7 +114,9 @@ def _reach(size: int, pairs: Ints) -> tuple[Flags, Flags]:
     for item in topological_order(size, pairs)[::-1]:
         far[item] = np.bitwise_or.reduce(reach[successors[item]], axis=0)
         reach[item] |= far[item]
-    return np.unpackbits(reach, axis=1, count=size).view(bool), np.unpackbits(far, axis=1, count=size).view(bool)
+    return np.unpackbits(reach, axis=1, count=size).view(bool), np.unpackbits(far, axis=1, count=size).view(
+        bool
+    )
 
 
 def transitive_closure(size: int, pairs: Ints) -> Flags:

@@ -54,7 +54,9 @@ class Salesmen(Cities):
         if self.sizes and len(self.sizes) != self.salesmen:
             raise InputError(f"found {len(self.sizes)} sizes for {self.salesmen} salesmen")
         if self.sizes and sum(self.sizes) != self.size - 1:
-            raise InputError(f"the sizes add up to {sum(self.sizes)}; expected {self.size - 1}, without the depot")
+            raise InputError(
+                f"the sizes add up to {sum(self.sizes)}; expected {self.size - 1}, without the depot"
+            )
 
     def check(self, solution: Any) -> list[Ints]:
         routes = self.as_groups(solution)
@@ -103,7 +105,9 @@ class Salesmen(Cities):
 
     def contradiction(self) -> str | None:
         if self.salesmen >= self.size:
-            return f"{self.salesmen} salesmen need a city each, and there are {self.size - 1} beside the depot"
+            return (
+                f"{self.salesmen} salesmen need a city each, and there are {self.size - 1} beside the depot"
+            )
         return self.missing_arcs(one_tour=False)
 
     def trivial_candidates(self) -> Iterable[Any] | None:

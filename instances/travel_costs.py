@@ -58,7 +58,9 @@ class TravelCosts(ABC):
         """Lower bounds on the cheapest and the next cheapest arc out of each city."""
         if self.size == 1:
             return np.full((1, 2), INFINITY)
-        return np.vstack([np.partition(self.matrix[rows], 1, axis=1)[:, :2].copy() for rows in self._blocks()])
+        return np.vstack(
+            [np.partition(self.matrix[rows], 1, axis=1)[:, :2].copy() for rows in self._blocks()]
+        )
 
     def allowed_arcs(self) -> tuple[Ints, Ints]:
         tails, heads = np.nonzero(self.matrix < INFINITY)
@@ -117,7 +119,9 @@ class PointCosts(TravelCosts):
 
     def _choose_scale(self, rule: Rule) -> Scale:
         reach = float(rule.lengths(self.points[0], self.points).max())  # no arc is over twice as long
-        longest = 4 * EARTH_RADIUS if rule.metric == "geo" else 2 * reach + 1 if rule.name.isupper() else 2 * reach
+        longest = (
+            4 * EARTH_RADIUS if rule.metric == "geo" else 2 * reach + 1 if rule.name.isupper() else 2 * reach
+        )
         most = MAX_TOTAL // (2 * self.size)
         if rule.name.isupper() or not reach:
             if longest > most:
@@ -132,7 +136,9 @@ class PointCosts(TravelCosts):
         return Scale(min(wanted, math.floor(math.log10(most) - math.log10(longest)), 300), exact=False)
 
     def between(self, tails: Ints, heads: Ints) -> Ints:
-        return np.where(tails == heads, INFINITY, self.rule.costs(self.points[tails], self.points[heads]))
+        return np.where(
+            tails == heads, INFINITY, self.rule.costs(*(self.points.take(ends, 0) for ends in (tails, heads)))
+        )
 
     @cached_property
     def two_cheapest(self) -> Ints:

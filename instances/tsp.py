@@ -83,7 +83,9 @@ class Tsp(Cities):
             if given is not None:
                 raise InputError(f"fix is {given!r:.60}; expected a step for each city") from None
             pairs = []
-        rows = {(as_position(self, city), _counted(step, "a fixed step", self.length)) for city, step in pairs}
+        rows = {
+            (as_position(self, city), _counted(step, "a fixed step", self.length)) for city, step in pairs
+        }
         return np.array(sorted(rows), dtype=np.int64).reshape(-1, 2)
 
     @property

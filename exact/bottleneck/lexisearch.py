@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permopt.core.clock import load
 from permopt.core.compile import subroutine
 from permopt.core.primitives import fill
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Ints
+from permopt.exact.bottleneck.short_arcs import Thresholds, connectivity_bound
 from permopt.exact.lexisearch import lexisearch, truncation_of
 from permopt.exact.tsp.words import alphabet_table
 from permopt.instances.bottleneck import Bottleneck
@@ -83,12 +83,16 @@ def _reaches_all(words: BottleneckWords, last: int, index: int, upper: int) -> b
 
 
 def solve(
-    bottleneck: Bottleneck, search: Search, bound: str = "strong", trace: bool = False, nodes: int | None = None
+    bottleneck: Bottleneck,
+    search: Search,
+    bound: str = "strong",
+    trace: bool = False,
+    nodes: int | None = None,
 ) -> None:
     size, strong = bottleneck.size, bound == "strong"
     search.reserve(16 * size**2, "the alphabet table")
     if strong:
-        search.prove_root(load("permopt.exact.bottleneck.short_arcs:connectivity_bound")(bottleneck, search))
+        search.prove_root(connectivity_bound(Thresholds(bottleneck, search)))
     table = alphabet_table(bottleneck.matrix, search)
 
     def make_words() -> BottleneckWords:
@@ -99,7 +103,16 @@ def solve(
         )
 
     budget = None if nodes is None else nodes + size
-    lexisearch(bottleneck, search, make_words, size - 1, size, decode=lambda word: np.append(0, word), nodes=budget, trace=trace)
+    lexisearch(
+        bottleneck,
+        search,
+        make_words,
+        size - 1,
+        size,
+        decode=lambda word: np.append(0, word),
+        nodes=budget,
+        trace=trace,
+    )
 
 
 truncated = truncation_of(solve)

@@ -23,8 +23,8 @@ _BLIND_MOVES = 4  # most gaps close in so few that distances are not worth compu
 
 
 class Rotor(NamedTuple):
-    leaving: ShortArcs
-    entering: ShortArcs
+    ways: tuple[ShortArcs, ShortArcs]  # the graph, and the graph with its arcs turned round
+    backwards: Ints  # one entry: whether the order is a path of the second
     symmetric: bool
     order: Ints
     place: Ints
@@ -62,14 +62,14 @@ def _swap_blocks(rotor: Rotor, first: int, second: int, gap_between: int) -> Non
 @subroutine
 def _first_order(rotor: Rotor) -> None:
     """Go on to the city that has fewest ways in left, as Warnsdorff's knight does."""
-    ways, size = rotor.aversion, len(rotor.order)
+    (leaving, entering), ways, size = rotor.ways, rotor.aversion, len(rotor.order)
     for city in range(size):
-        ways[city], rotor.place[city] = len(_arcs_of(rotor.entering, city)), -1
+        ways[city], rotor.place[city] = len(_arcs_of(entering, city)), -1
     city, unvisited = random_below(rotor.random, size), 0
     for place in range(size):
         rotor.order[place], rotor.place[city], fewest = city, place, INFINITY
-        for arc in _arcs_of(rotor.leaving, city):
-            other = rotor.leaving.heads[arc]
+        for arc in _arcs_of(leaving, city):
+            other = leaving.heads[arc]
             ways[other] -= 1
             if rotor.place[other] < 0 and ways[other] < fewest:
                 city, fewest = other, ways[other]
@@ -81,7 +81,7 @@ def _first_order(rotor: Rotor) -> None:
 @subroutine
 def _aim_at_gaps(rotor: Rotor) -> None:
     """Each city's aversion becomes its number of arcs from a city that follows a gap."""
-    size, count = len(rotor.order), 0
+    entering, size, count = rotor.ways[1 - rotor.backwards[0]], len(rotor.order), 0
     fill(rotor.aversion, size)
     for place in range(size):
         if place == 0 or rotor.gap[place - 1]:
@@ -90,8 +90,8 @@ def _aim_at_gaps(rotor: Rotor) -> None:
         if count in (done, size):
             break
         city = rotor.queue[done]
-        for arc in _arcs_of(rotor.entering, city):
-            other = rotor.entering.heads[arc]
+        for arc in _arcs_of(entering, city):
+            other = entering.heads[arc]
             if rotor.aversion[other] == size:
                 rotor.queue[count], rotor.aversion[other], count = other, rotor.aversion[city] + 1, count + 1
 
@@ -108,9 +108,10 @@ def _rotate(rotor: Rotor) -> bool:
     An undirected path turns round from there. A directed one has a cycle there, which it enters anew.
     """
     size, best, first, second = len(rotor.order), INFINITY, 0, 0
+    leaving = rotor.ways[rotor.backwards[0]]
     rotor.aversion[rotor.order[-1]] += 1
-    for arc in _arcs_of(rotor.leaving, rotor.order[-1]):
-        other = rotor.leaving.heads[arc]
+    for arc in _arcs_of(leaving, rotor.order[-1]):
+        other = leaving.heads[arc]
         place = rotor.place[other]
         if place == 0:
             rotor.gap[-1] = 0
@@ -120,8 +121,8 @@ def _rotate(rotor: Rotor) -> bool:
             if score < best:
                 best, first = score, place + 1
         elif not rotor.symmetric and best >= 0:
-            for onward in _arcs_of(rotor.leaving, rotor.order[place - 1]):
-                entry = rotor.leaving.heads[onward]
+            for onward in _arcs_of(leaving, rotor.order[place - 1]):
+                entry = leaving.heads[onward]
                 cut = rotor.place[entry]
                 score = _score(rotor, cut, rotor.gap[place - 1] | rotor.gap[cut - 1]) if cut > place else best
                 if score < best:
@@ -131,7 +132,7 @@ def _rotate(rotor: Rotor) -> bool:
         if rotor.symmetric:
             _reverse(rotor, first, size - 1)
         else:
-            _swap_blocks(rotor, first, second, np.int64(0))
+            _swap_blocks(rotor, first, second, 0)
     return best < 0
 
 
@@ -144,10 +145,11 @@ def _open_a_gap(rotor: Rotor) -> bool:
         place = (offset + step) % size
         if rotor.gap[place]:
             if place < size - 1:
-                _swap_blocks(rotor, np.int64(0), place + 1, rotor.gap[-1])
+                _swap_blocks(rotor, 0, place + 1, rotor.gap[-1])
             rotor.gap[-1] = 1
-            if rotor.symmetric and random_below(rotor.random, 2):
-                _reverse(rotor, np.int64(0), size - 1)
+            if random_below(rotor.random, 2):
+                rotor.backwards[0] ^= 1
+                _reverse(rotor, 0, size - 1)
             return True
     return False
 
@@ -171,7 +173,9 @@ def _close_gaps(rotor: Rotor, patience: int, link: Link) -> bool:
 
 
 def find_tour(arcs: ShortArcs, symmetric: bool, patience: int, search: Search) -> Ints | None:
-    arrays = np.zeros((5, len(arcs.first) - 1), dtype=np.int64)
-    rotor = Rotor(arcs, arcs if symmetric else reversed_arcs(arcs), symmetric, *arrays, random_state(search.rng))
+    order, place, gap, aversion, queue = np.zeros((5, len(arcs.first) - 1), dtype=np.int64)
+    ways, backwards = (arcs, arcs if symmetric else reversed_arcs(arcs)), np.zeros(1, dtype=np.int64)
+    rotor = Rotor(ways, backwards, symmetric, order, place, gap, aversion, queue, random_state(search.rng))
     with search.link() as link:
-        return rotor.order if _close_gaps(rotor, patience, link) else None
+        found = _close_gaps(rotor, patience, link)
+    return order[:: -1 if backwards[0] else 1] if found else None

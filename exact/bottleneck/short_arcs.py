@@ -15,7 +15,8 @@ from permopt.core.types import INFINITY, MAX_TOTAL, Ints
 from permopt.instances.bottleneck import Bottleneck
 
 _FEW_POINTS = 400  # for which a matrix is quicker than a k-d tree
-_BYTES_PER_ARC = 100
+_BYTES_PER_ARC = 70
+_BLOCK = 1 << 15
 
 
 class ShortArcs(NamedTuple):
@@ -26,12 +27,21 @@ class ShortArcs(NamedTuple):
     costs: Ints
 
 
-def _from_sorted(size: int, tails: Ints, heads: Ints, costs: Ints) -> ShortArcs:
-    return ShortArcs(np.searchsorted(tails, np.arange(size + 1)), np.ascontiguousarray(heads), costs)
+@kernel
+def _group_by_tail(tails: Ints, heads: Ints, costs: Ints, free: Ints, arcs: ShortArcs) -> None:
+    for arc in range(len(tails)):
+        place = free[tails[arc]]
+        arcs.heads[place], arcs.costs[place], free[tails[arc]] = heads[arc], costs[arc], place + 1
 
 
-def _from_sparse(graph: Any) -> ShortArcs:
-    return ShortArcs(*(part.astype(np.int64) for part in (graph.indptr, graph.indices, graph.data)))
+def _grouped(size: int, tails: Ints, heads: Ints, costs: Ints, *, both_ways: bool) -> ShortArcs:
+    tails, heads = np.ascontiguousarray(tails), np.ascontiguousarray(heads)
+    ways = [(tails, heads), (heads, tails)][: 1 + both_ways]
+    first = np.append(0, np.cumsum(sum(np.bincount(ends, minlength=size) for ends, _ in ways)))
+    arcs, free = ShortArcs(first, *np.empty((2, first[-1]), dtype=np.int64)), first.copy()
+    for way in ways:
+        _group_by_tail(*way, costs, free, arcs)
+    return arcs
 
 
 def _as_sparse(arcs: ShortArcs) -> Any:
@@ -43,56 +53,76 @@ def tails_of(arcs: ShortArcs) -> Ints:
 
 
 def reversed_arcs(arcs: ShortArcs) -> ShortArcs:
-    """Without their costs."""
-    return _from_sparse(_as_sparse(arcs).T.tocsr())
+    return _grouped(len(arcs.first) - 1, arcs.heads, tails_of(arcs), arcs.costs, both_ways=False)
 
 
 def within(arcs: ShortArcs, limit: int) -> ShortArcs:
     kept = np.flatnonzero(arcs.costs <= limit)
+    if len(kept) == len(arcs.costs):
+        return arcs
     return ShortArcs(np.searchsorted(kept, arcs.first), arcs.heads[kept], arcs.costs[kept])
 
 
-def short_arcs(bottleneck: Bottleneck, limit: int, search: Search) -> ShortArcs:
-    size, points, rule = bottleneck.size, bottleneck.points, bottleneck.rule
-    if bottleneck.arcs is not None:
-        return within(_from_sorted(size, *bottleneck.arcs), limit)
-    if points is None or rule is None or size <= _FEW_POINTS:
-        short = bottleneck.matrix <= limit
-        search.reserve(_BYTES_PER_ARC * np.count_nonzero(short), "the graph of short arcs")
-        tails, heads = np.nonzero(short)
-        return _from_sorted(size, tails, heads, bottleneck.matrix[short])
-    tree, radius = KDTree(rule.embed(points)), rule.radius(limit)
-    if not search.fits(_BYTES_PER_ARC * size**2):
-        search.reserve(_BYTES_PER_ARC * tree.count_neighbors(tree, radius, rule.norm), "the graph of short arcs")
-    left, right = tree.query_pairs(radius, rule.norm, output_type="ndarray").T
-    search.check()
-    costs = np.tile(bottleneck.arc_costs(left, right), 2)
-    return within(_from_sparse(csr_array((costs, (np.append(left, right), np.append(right, left))), (size, size))), limit)
+class Thresholds:
+    """Gives the short arcs for any limit, from the widest graph that it has had to build."""
 
+    def __init__(self, bottleneck: Bottleneck, search: Search) -> None:
+        self.bottleneck, self.search = bottleneck, search
+        self._widest: ShortArcs | None = None
+        self._limit = 0
 
-def wider_limit(bottleneck: Bottleneck, limit: int) -> int:
-    """Half as far again from the cheapest arc. MAX_TOTAL, which admits every arc, comes in the end."""
-    wider = limit + 1 + (limit - int(bottleneck.costs.two_cheapest.min())) // 2
-    if bottleneck.points is not None:
+    def arcs(self, limit: int) -> ShortArcs:
+        self.search.check()
+        if self._widest is None or limit > self._limit:
+            self._widest, self._limit = self._build(limit), limit
+        return within(self._widest, limit)
+
+    def wider(self, limit: int) -> int:
+        """A quarter further from the cheapest arc. MAX_TOTAL, which admits every arc, comes in the end."""
+        bottleneck = self.bottleneck
+        wider = limit + 1 + (limit - int(bottleneck.costs.two_cheapest.min())) // 4
+        if bottleneck.points is None:
+            costs = bottleneck.matrix if bottleneck.arcs is None else bottleneck.arcs[2]
+            wider = max(wider, int(costs.min(where=costs > limit, initial=INFINITY)))
         return min(wider, MAX_TOTAL)
-    costs = bottleneck.matrix if bottleneck.arcs is None else bottleneck.arcs[2]
-    return min(max(wider, int(costs.min(where=costs > limit, initial=INFINITY))), MAX_TOTAL)
+
+    def _build(self, limit: int) -> ShortArcs:
+        bottleneck, search = self.bottleneck, self.search
+        size, points, rule = bottleneck.size, bottleneck.points, bottleneck.rule
+        if bottleneck.arcs is not None:
+            return _grouped(size, *bottleneck.arcs, both_ways=False)
+        if points is None or rule is None or size <= _FEW_POINTS:
+            short = bottleneck.matrix <= limit
+            search.reserve(_BYTES_PER_ARC * int(np.count_nonzero(short)), "the graph of short arcs")
+            tails, heads = np.nonzero(short)
+            return _grouped(size, tails, heads, bottleneck.matrix[short], both_ways=False)
+        tree, radius = KDTree(rule.embed(points)), rule.radius(limit)
+        if not search.fits(_BYTES_PER_ARC * size**2):
+            count = tree.count_neighbors(tree, radius, rule.norm)
+            search.reserve(_BYTES_PER_ARC * count, "the graph of short arcs")
+        left, right = tree.query_pairs(radius, rule.norm, output_type="ndarray").T.copy()
+        costs = np.empty_like(left)
+        for start in range(0, len(left), _BLOCK):
+            search.check()
+            block = slice(start, start + _BLOCK)
+            costs[block] = bottleneck.arc_costs(left[block], right[block])
+        return _grouped(size, left, right, costs, both_ways=True)
 
 
 @kernel
-def _is_biconnected(arcs: ShortArcs, rank: Ints, low: Ints, stack: Ints, following: Ints) -> bool:
+def _is_biconnected(arcs: ShortArcs, limit: int, rank: Ints, low: Ints, stack: Ints, following: Ints) -> bool:
     """Hopcroft and Tarjan's search for a city whose loss would split an undirected graph. O(arcs)."""
     depth, reached, stack[0], rank[0], low[0] = 0, 1, 0, 1, 1
     while depth >= 0:
         city = stack[depth]
-        if following[city] < arcs.first[city + 1]:
-            other = arcs.heads[following[city]]
-            following[city] += 1
-            if rank[other]:
-                low[city] = min(low[city], rank[other])
-            else:
-                depth, reached = depth + 1, reached + 1
-                stack[depth], rank[other], low[other] = other, reached, reached
+        arc, end, lowest = following[city], arcs.first[city + 1], low[city]
+        while arc < end and (rank[arcs.heads[arc]] or arcs.costs[arc] > limit):
+            lowest = min(lowest, rank[arcs.heads[arc]] if arcs.costs[arc] <= limit else lowest)
+            arc += 1
+        following[city], low[city] = arc + 1, lowest
+        if arc < end:
+            other, depth, reached = arcs.heads[arc], depth + 1, reached + 1
+            stack[depth], rank[other], low[other] = other, reached, reached
         elif depth <= 1:
             break  # the root must have one child, from which all else is reached
         elif low[city] >= rank[stack[depth - 1]]:
@@ -103,32 +133,43 @@ def _is_biconnected(arcs: ShortArcs, rank: Ints, low: Ints, stack: Ints, followi
     return reached == len(rank)
 
 
-def could_hold_a_tour(arcs: ShortArcs, symmetric: bool) -> bool:
+def could_hold_a_tour(arcs: ShortArcs, limit: int, symmetric: bool) -> bool:
     """No one city splits the graph. If it is directed: all reach all, and each can have its own successor."""
     size = len(arcs.first) - 1
     if not symmetric:
-        graph = _as_sparse(arcs)
-        if connected_components(graph, connection="strong")[0] > 1 or maximum_bipartite_matching(graph).min() < 0:
+        graph = _as_sparse(arcs := within(arcs, limit))
+        if (
+            connected_components(graph, connection="strong")[0] > 1
+            or maximum_bipartite_matching(graph).min() < 0
+        ):
             return False
-        arcs = _from_sparse(graph + graph.T)
-    return _is_biconnected(arcs, *np.zeros((3, size), dtype=np.int64), arcs.first.copy())
+        arcs = _grouped(size, tails_of(arcs), arcs.heads, arcs.costs, both_ways=True)
+    rank, low, stack = np.zeros((3, size), dtype=np.int64)
+    return _is_biconnected(arcs, limit, rank, low, stack, arcs.first.copy())
 
 
-def connectivity_bound(bottleneck: Bottleneck, search: Search) -> int:
+def middle_of(costs: Ints) -> int:
+    """One of the costs, near their median."""
+    sample = np.unique(costs[:: 1 + len(costs) // 200])
+    return int(sample[len(sample) // 2])
+
+
+def connectivity_bound(thresholds: Thresholds) -> int:
     """The least limit at which the short arcs could hold a tour, or INFINITY."""
-    lowest = limit = bottleneck.simple_bound()
-    while not could_hold_a_tour(arcs := short_arcs(bottleneck, limit, search), bottleneck.symmetric):
+    search, symmetric = thresholds.search, thresholds.bottleneck.symmetric
+    lowest = thresholds.bottleneck.simple_bound()
+    limit = lowest + 1  # the simple bound on many points is a unit short
+    while not could_hold_a_tour(arcs := thresholds.arcs(limit), limit, symmetric):
         if limit >= MAX_TOTAL:
             return INFINITY
-        lowest, limit = limit + 1, wider_limit(bottleneck, limit)
+        lowest, limit = limit + 1, thresholds.wider(limit)
         search.prove(lowest)
+    levels, enough = arcs.costs, int(arcs.costs.max())
+    while len(levels := levels[(levels >= lowest) & (levels < enough)]):
         search.check()
-    levels = np.unique(arcs.costs[arcs.costs >= lowest])
-    while len(levels) > 1:
-        middle = (len(levels) - 1) // 2
-        if could_hold_a_tour(fewer := within(arcs, levels[middle]), bottleneck.symmetric):
-            arcs, levels = fewer, levels[: middle + 1]
+        limit = middle_of(levels)
+        if could_hold_a_tour(arcs, limit, symmetric):
+            enough = limit
         else:
-            levels = levels[middle + 1 :]
-        search.check()
-    return int(levels[0])
+            lowest = limit + 1
+    return enough

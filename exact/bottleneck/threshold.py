@@ -8,69 +8,72 @@ import numpy as np
 
 from permopt.core.clock import load
 from permopt.core.search import Engine, Search
-from permopt.core.types import INFINITY, MAX_TOTAL, Ints
+from permopt.core.types import INFINITY, MAX_TOTAL
 from permopt.exact.bottleneck.rotations import find_tour
-from permopt.exact.bottleneck.short_arcs import connectivity_bound, short_arcs, tails_of, wider_limit
+from permopt.exact.bottleneck.short_arcs import Thresholds, connectivity_bound, middle_of, tails_of
 from permopt.instances.bottleneck import Bottleneck
 from permopt.instances.travel_costs import GraphCosts
 from permopt.instances.tsp import Tsp
 
-_ATTEMPTS_AT_THE_BOUND = 4
+_ATTEMPTS_AT_THE_BOUND = 10
 
 
 def solve(bottleneck: Bottleneck, search: Search, *, exact: Engine | None = None) -> None:
     """`exact` is an engine for tours, which settles the steps where rotations find none."""
-    search.prove_root(connectivity_bound(bottleneck, search))
-    by_rotations(bottleneck, search, search.bound)
+    thresholds = opened(bottleneck, search)
+    by_rotations(thresholds)
 
-    def settle(limit: int) -> None:
-        if not _rotations_succeed(bottleneck, search, limit, 1):
-            _decide(bottleneck, search, limit, exact or _own_search)
+    def decide(limit: int) -> None:
+        _decide(thresholds, limit, exact or _own_search)
 
     if search.best is None:
-        settle(MAX_TOTAL)
-    _bisect(bottleneck, search, search.bound, settle)
+        decide(MAX_TOTAL)
+    decide(search.bound)
+    _bisect(thresholds, search.bound, decide)
     search.exhausted()
 
 
-def by_rotations(bottleneck: Bottleneck, search: Search, bound: int, effort: int = 1) -> None:
+def opened(bottleneck: Bottleneck, search: Search) -> Thresholds:
+    """With the connectivity bound proved, and some tour in hand if that costs nothing."""
+    if bottleneck.costs.complete:
+        search.offer(np.arange(bottleneck.size))
+    thresholds = Thresholds(bottleneck, search)
+    search.prove_root(connectivity_bound(thresholds))
+    return thresholds
+
+
+def by_rotations(thresholds: Thresholds, effort: int = 1) -> None:
     """Rotations alone: at the bound, where most optima are; then upwards to a tour, and back down."""
-    search.check()
-    if any(_rotations_succeed(bottleneck, search, bound, effort) for _ in range(_ATTEMPTS_AT_THE_BOUND)):
+    search = thresholds.search
+
+    def attempt(limit: int) -> bool:
+        patience = effort * (1000 + 20 * thresholds.bottleneck.size)
+        order = find_tour(thresholds.arcs(limit), thresholds.bottleneck.symmetric, patience, search)
+        search.count("thresholds")
+        return order is not None and search.offer(order)
+
+    failed = search.bound
+    if any(attempt(failed) for _ in range(_ATTEMPTS_AT_THE_BOUND)):
         return
-    failed = bound
-    while search.best is None and failed < MAX_TOTAL:
-        limit = wider_limit(bottleneck, failed)
-        failed = failed if _rotations_succeed(bottleneck, search, limit, effort) else limit
-    _bisect(bottleneck, search, failed + 1, lambda limit: _rotations_succeed(bottleneck, search, limit, effort))
+    while (limit := min(thresholds.wider(failed), search.cost - 1)) > failed and not attempt(limit):
+        failed = limit
+    _bisect(thresholds, failed + 1, attempt)
 
 
-def _bisect(bottleneck: Bottleneck, search: Search, lowest: int, attempt: Callable[[int], object]) -> None:
+def _bisect(thresholds: Thresholds, lowest: int, attempt: Callable[[int], object]) -> None:
     """Try limits from `lowest` up to the incumbent. One that yields no tour rules out those below it."""
-    if search.best is None:
-        return
-    levels: Ints = np.unique(short_arcs(bottleneck, search.cost, search).costs)
+    search = thresholds.search
+    levels = thresholds.arcs(min(search.cost - 1, MAX_TOTAL)).costs[: 0 if search.best is None else None]
     while len(levels := levels[(levels >= lowest) & (levels < search.cost)]):
-        limit = int(levels[len(levels) // 2])
-        attempt(limit)
+        attempt(limit := middle_of(levels))
         search.check()
         lowest = lowest if search.cost <= limit else limit + 1
 
 
-def _rotations_succeed(bottleneck: Bottleneck, search: Search, limit: int, effort: int) -> bool:
-    search.check()
-    search.count("thresholds")
-    patience = effort * (1000 + 20 * bottleneck.size)
-    order = find_tour(short_arcs(bottleneck, limit, search), bottleneck.symmetric, patience, search)
-    if order is not None:
-        search.offer(order)
-    return order is not None
-
-
-def _decide(bottleneck: Bottleneck, search: Search, limit: int, exact: Engine) -> None:
+def _decide(thresholds: Thresholds, limit: int, exact: Engine) -> None:
     """Find a tour within the limit, or prove that there is none."""
-    arcs = short_arcs(bottleneck, limit, search)
-    tsp = Tsp(GraphCosts(bottleneck.size, tails_of(arcs), arcs.heads, np.zeros_like(arcs.costs)))
+    search, arcs = thresholds.search, thresholds.arcs(limit)
+    tsp = Tsp(GraphCosts(thresholds.bottleneck.size, tails_of(arcs), arcs.heads, np.zeros_like(arcs.costs)))
     with search.subproblem(tsp, lift=np.array) as question:
         question.prove(INFINITY if tsp.contradiction() else 0)
         question.check()

@@ -18,7 +18,9 @@ from permopt.instances.tsp import Tsp
 
 
 @kernel
-def _add_route(before: Ints, routes: Ints, after: Ints, adds: bool, leads: bool, size: int, link: Link) -> None:
+def _add_route(
+    before: Ints, routes: Ints, after: Ints, adds: bool, leads: bool, size: int, link: Link
+) -> None:
     """after(S + T) = min of before(S) and route(T), added or else the greater, for T outside S. O(3ⁿ).
 
     With `leads`, T holds the lowest city outside S. A `size` other than 0 is the number of cities in T.
@@ -42,6 +44,19 @@ def _add_route(before: Ints, routes: Ints, after: Ints, adds: bool, leads: bool,
             part = (part - 1) & others
 
 
+def _drop_hopeless(salesmen: Salesmen, layer: Ints, tours: Ints, routes: int, upper: int) -> None:
+    """The routes that serve the other cities, joined by arcs that skip the depot, are a tour of them."""
+    matrix = salesmen.matrix
+    if upper == INFINITY or not salesmen.costs.complete:
+        return
+    joins = (matrix[1:, 1:] - matrix[1:, :1] - matrix[0, 1:])[~np.eye(salesmen.size - 1, dtype=bool)]
+    least_total = tours[::-1] - (routes - 1) * int(joins.max())
+    if salesmen.objective == "total":
+        layer[layer + least_total >= upper] = INFINITY
+    else:
+        layer[least_total // routes >= upper] = INFINITY
+
+
 def solve(salesmen: Salesmen, search: Search) -> None:
     if salesmen.objective == "spread":
         spread_dp.solve(salesmen, search)
@@ -53,17 +68,22 @@ def solve(salesmen: Salesmen, search: Search) -> None:
     table = subset_table(course, search)
     routes = table.tours if adds else np.where(table.tours < search.cost, table.tours, INFINITY)
     sizes = sorted(salesmen.sizes or [0] * count, reverse=True)  # the largest first leaves least to split
-    layers = [np.full(len(routes), INFINITY) for _ in range(count)]  # by the number of routes that serve a set
+    layers = [
+        np.full(len(routes), INFINITY) for _ in range(count)
+    ]  # by the number of routes that serve a set
     layers[0][0] = 0 if adds else -INFINITY
     with search.link() as link:
         for route in range(count - 1):
+            _drop_hopeless(salesmen, layers[route], table.tours, count - route, search.cost)
             leads = sizes[route] == sizes[-1]  # the routes still to come are alike
             _add_route(layers[route], routes, layers[route + 1], adds, leads, sizes[route], link)
     search.check()
     members, subsets = set_sizes(salesmen.size - 1), np.arange(len(routes))
     left, found = len(routes) - 1, []
     for before, size in zip(layers[::-1], sizes[::-1], strict=True):
-        parts = np.flatnonzero((subsets & ~left == 0) & (members == size if size else True) & (routes < INFINITY))
+        parts = np.flatnonzero(
+            (subsets & ~left == 0) & (members == size if size else True) & (routes < INFINITY)
+        )
         parts = parts[before[left ^ parts] < INFINITY]
         if not len(parts):
             break

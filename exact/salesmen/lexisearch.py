@@ -23,8 +23,8 @@ from permopt.instances.salesmen import OBJECTIVES, Salesmen
 
 _TOTAL, _LONGEST, _SPREAD = range(3)
 # What is known at each index: the number of the route, the indices at which it and the one before it
-# left the depot, and the longest and shortest of the finished routes.
-_ROUTE, _BEGAN, _BEGAN_BEFORE, _MOST, _LEAST = range(5)
+# left the depot, the longest and shortest of the finished routes, and whether the rules of spelling hold.
+_ROUTE, _BEGAN, _BEGAN_BEFORE, _MOST, _LEAST, _STRICT = range(6)
 
 
 class RouteWords(NamedTuple):
@@ -51,27 +51,36 @@ class RouteWords(NamedTuple):
 
 @subroutine
 def _next_stops(routes: RouteWords, depth: int, letters: Ints) -> int:
+    """The rules of spelling can lead into long dead ends, so they wait for a first solution."""
     tour, known, count = routes.words.tour, routes.known[depth], 0
-    route, at_depot = known[_ROUTE], known[_BEGAN] == depth
-    lowest = tour[known[_BEGAN_BEFORE] + 1] if at_depot and routes.follows_its_like[route] else 0
-    may_return = not (at_depot or (routes.symmetric and tour[depth] < tour[known[_BEGAN] + 1]))
+    route, at_depot, strict = known[_ROUTE], known[_BEGAN] == depth, known[_STRICT]
+    lowest = tour[known[_BEGAN_BEFORE] + 1] if strict and at_depot and routes.follows_its_like[route] else 0
+    may_return = not at_depot and not (strict and routes.symmetric and tour[depth] < tour[known[_BEGAN] + 1])
+    may_go_on = routes.cities - 1 - depth + route >= len(routes.follows_its_like) - route  # none stays empty
     for rank in range(next_cities(routes.words, depth, letters)):
         stop = letters[count] = letters[rank]
-        count += stop > lowest if stop < routes.cities else may_return and stop == routes.cities + route
+        count += (
+            (may_go_on and stop > lowest)
+            if stop < routes.cities
+            else may_return and stop == routes.cities + route
+        )
     return count
 
 
 @subroutine
 def _enter_stop(routes: RouteWords, depth: int, stop: int, upper: int) -> int:
     """The routes still open share what is left of the total, so a limit on each is one on the total."""
-    words, (route, began, began_before, most, least) = routes.words, _known_at(routes, depth)
+    words, known = routes.words, routes.known[depth]
+    route, began, began_before = known[_ROUTE], known[_BEGAN], known[_BEGAN_BEFORE]
+    most, least = known[_MOST], known[_LEAST]
     spent = words.spent[depth] + words.course.cost[words.tour[depth], stop]
     finished = words.spent[began]
     if stop >= routes.cities:
         most, least = max(most, spent - finished), min(least, spent - finished)
         route, began, began_before, finished = route + 1, depth + 1, began, spent
     known = routes.known[depth + 1]
-    known[_ROUTE], known[_BEGAN], known[_BEGAN_BEFORE], known[_MOST], known[_LEAST] = route, began, began_before, most, least
+    known[_ROUTE], known[_BEGAN], known[_BEGAN_BEFORE] = route, began, began_before
+    known[_MOST], known[_LEAST], known[_STRICT] = most, least, upper < INFINITY
     open_routes, base = len(routes.follows_its_like) - route, least if routes.objective == _SPREAD else 0
     limit = upper
     if routes.objective != _TOTAL:
@@ -90,12 +99,6 @@ def _enter_stop(routes: RouteWords, depth: int, stop: int, upper: int) -> int:
     return most if routes.objective == _LONGEST else max(0, most - least)
 
 
-@subroutine
-def _known_at(routes: RouteWords, index: int) -> tuple[int, int, int, int, int]:
-    known = routes.known[index]
-    return known[_ROUTE], known[_BEGAN], known[_BEGAN_BEFORE], known[_MOST], known[_LEAST]
-
-
 def solve(
     salesmen: Salesmen, search: Search, bound: str = "strong", trace: bool = False, nodes: int | None = None
 ) -> None:
@@ -106,7 +109,7 @@ def solve(
     sizes = np.sort(salesmen.sizes or [0] * salesmen.salesmen)
     alike = np.append(0, sizes[1:] == sizes[:-1])
     way_back = salesmen.shortest_ways[1].take(np.arange(tour.size).clip(max=salesmen.size), mode="wrap")
-    known = np.tile([0, 0, 0, -INFINITY, INFINITY], (tour.size, 1))
+    known = np.tile([0, 0, 0, -INFINITY, INFINITY, 0], (tour.size, 1))
     names = salesmen.labels + salesmen.labels[:1] * salesmen.salesmen
     if objective == _SPREAD and bound == "strong":
         bound = "thesis"  # the total says little of the spread, so the cheapest bound on it is the best
@@ -118,7 +121,9 @@ def solve(
         lexisearch(
             salesmen,
             search,
-            lambda: RouteWords(make_words(), objective, salesmen.size, tour.symmetric, alike, way_back, known.copy()),
+            lambda: RouteWords(
+                make_words(), objective, salesmen.size, tour.symmetric, alike, way_back, known.copy()
+            ),
             tour.size - 1,
             tour.size,
             decode=lambda word: lift(np.append(0, word)),
@@ -129,6 +134,10 @@ def solve(
 
 
 def truncated(
-    salesmen: Salesmen, search: Search, bound: str | None = None, trace: bool = False, nodes: int = TRUNCATED_NODES
+    salesmen: Salesmen,
+    search: Search,
+    bound: str | None = None,
+    trace: bool = False,
+    nodes: int = TRUNCATED_NODES,
 ) -> None:
     solve(salesmen, search, bound or truncated_bound(salesmen.size), trace, nodes)

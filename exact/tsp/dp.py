@@ -11,7 +11,7 @@ from permopt.core.intrinsics import lowest_bit
 from permopt.core.link import Link
 from permopt.core.search import Search
 from permopt.core.signals import stopped
-from permopt.core.types import INFINITY, MAX_TOTAL, Ints
+from permopt.core.types import INFINITY, MAX_TOTAL, Array, Ints
 from permopt.exact.tsp.course import Course, can_finish, may_follow, search_courses
 from permopt.exact.tsp.reductions import closed_tour
 from permopt.instances.tsp import Tsp
@@ -77,7 +77,8 @@ def subset_table(course: Course, search: Search) -> SubsetTable:
     cities = np.delete(np.arange(len(course.cost)), course.home)
     count = len(cities)
     paths, tours = np.empty((count, 1 << (count - 1)), dtype=np.int64), np.empty(1 << count, dtype=np.int64)
-    table = SubsetTable(cities, paths, tours, *np.zeros((2, count), dtype=np.int64), np.zeros(1, dtype=np.int64))
+    lasts, values = np.zeros((2, count), dtype=np.int64)
+    table = SubsetTable(cities, paths, tours, lasts, values, np.zeros(1, dtype=np.int64))
     with search.link() as link:
         _fill(course, table, link)
     search.check()
@@ -118,7 +119,7 @@ def solve(tsp: Tsp, search: Search) -> None:
     search_courses(tour, search, fill)
 
 
-def set_sizes(items: int) -> Ints:
+def set_sizes(items: int) -> Array:
     """The number of members of each set."""
     sizes = np.zeros(1, dtype=np.int8)
     for _ in range(items):

@@ -14,7 +14,9 @@ from permopt.instances.tsp import Tsp
 _FEW_CITIES = 60  # past this, the strong bound costs a truncated search more than it gives
 
 
-def solve(tsp: Tsp, search: Search, bound: str = "strong", trace: bool = False, nodes: int | None = None) -> None:
+def solve(
+    tsp: Tsp, search: Search, bound: str = "strong", trace: bool = False, nodes: int | None = None
+) -> None:
     search.reserve(48 * tsp.size**2, "the alphabet table and the bounds")
     tour, lift, _ = closed_tour(tsp)
 

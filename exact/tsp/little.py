@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from permopt.core.compile import inline, kernel, subroutine
+from permopt.core.compile import inline, kernel, step, subroutine
 from permopt.core.link import Link
 from permopt.core.primitives import copy
-from permopt.core.search import Search
+from permopt.core.search import Decoder, Search
 from permopt.core.signals import cutoff, post_bound, post_solution, stopped
 from permopt.core.types import INFINITY, MAX_TOTAL, Ints
 from permopt.exact.tsp.reductions import bare_matrix
 from permopt.instances.tsp import Tsp
 
 
+@step
+def surcharge(guide: Any, successor: Ints, predecessor: Ints) -> int:
+    """What the chosen arcs cost beyond their entries. It never falls as more are chosen."""
+    return 0
+
+
+class NoSurcharge(NamedTuple):
+    nothing: int = 0
+
+
 class ReducedMatrix(NamedTuple):
-    """At level k, the first k `tails` and `heads` are the chosen arcs; the rest are the open rows and columns."""
+    """At level k, the first k `tails` and `heads` are the chosen arcs; the rest are still open."""
 
     cost: Ints
     tails: Ints
@@ -36,7 +46,9 @@ class ReducedMatrix(NamedTuple):
 @inline
 def _entry(matrix: ReducedMatrix, level: int, tail: int, head: int) -> int:
     cost = matrix.cost[tail, head]
-    return cost - matrix.from_rows[level, tail] - matrix.from_columns[level, head] if cost < INFINITY else cost
+    return (
+        cost - matrix.from_rows[level, tail] - matrix.from_columns[level, head] if cost < INFINITY else cost
+    )
 
 
 @subroutine
@@ -112,18 +124,19 @@ def _exclude(matrix: ReducedMatrix, level: int) -> None:
 
 
 @kernel
-def _branch(matrix: ReducedMatrix, link: Link) -> int:
+def _branch(matrix: ReducedMatrix, guide: Any, link: Link) -> int:
     """Depth first, with the arc before without it. O(n²) a node; returns the number of nodes."""
     level, nodes = 0, 0
     while not stopped(link):
         _reduce(matrix, level)
         post_bound(link, matrix.bounds[0])
         nodes += 1
+        bound = matrix.bounds[level] + surcharge(guide, matrix.successor, matrix.predecessor)
         if level == len(matrix.cost):
-            for step in range(1, level):
-                matrix.order[step] = matrix.successor[matrix.order[step - 1]]
-            post_solution(link, matrix.order, matrix.bounds[level])
-        if level < len(matrix.cost) and matrix.bounds[level] < cutoff(link):
+            for index in range(1, level):
+                matrix.order[index] = matrix.successor[matrix.order[index - 1]]
+            post_solution(link, matrix.order, bound)
+        if level < len(matrix.cost) and bound < cutoff(link):
             _choose(matrix, level)
             _include(matrix, level)
             level += 1
@@ -136,16 +149,23 @@ def _branch(matrix: ReducedMatrix, link: Link) -> int:
 
 
 def solve(tsp: Tsp, search: Search) -> None:
-    search.reserve(64 * (tsp.size + len(tsp.fixed_edges)) ** 2, "the reduced matrices")
-    cost, decode = bare_matrix(tsp)
+    search.reserve(24 * (tsp.size + len(tsp.fixed_edges)) ** 2, "the matrix")
+    little_search(search, *bare_matrix(tsp), NoSurcharge())
+
+
+def little_search(search: Search, cost: Ints, decode: Decoder, guide: Any) -> None:
+    """Writes to `cost`, whose diagonal is INFINITY. Tours reach `decode` from city 0."""
     size = len(cost)
+    search.reserve(40 * size**2, "the reduced matrices")
 
     def zeros(*shape: int) -> Ints:
         return np.zeros(shape, dtype=np.int64)
 
     cities = np.arange(size), np.arange(size), np.full(size, -1), np.full(size, -1)
     levels = zeros(size + 1, size), zeros(size + 1, size), zeros(size + 1)
-    matrix = ReducedMatrix(cost, *cities, *levels, zeros(size * size + size, 3), zeros(size + 1), zeros(2, size, 2), zeros(size))
+    matrix = ReducedMatrix(
+        cost, *cities, *levels, zeros(size * size + size, 3), zeros(size + 1), zeros(2, size, 2), zeros(size)
+    )
     with search.link(size, decode) as link:
-        search.count("nodes", _branch(matrix, link))
+        search.count("nodes", _branch(matrix, guide, link))
     search.exhausted()

@@ -27,7 +27,9 @@ class Prices(NamedTuple):
 def prices_of(cost: Ints, length: int) -> Prices:
     allowed = cost < INFINITY
     arcs = np.where(allowed, cost, np.inf)
-    least, most = (int(cost.min()), int(cost.max(where=allowed, initial=-INFINITY))) if allowed.any() else (0, 0)
+    least, most = (
+        (int(cost.min()), int(cost.max(where=allowed, initial=-INFINITY))) if allowed.any() else (0, 0)
+    )
     stride = float(np.mean(cost - least, where=allowed)) if most > least else 1.0
     return Prices(arcs, np.minimum(arcs, arcs.T), float(max(most, -least)), stride, most * length)
 
@@ -51,7 +53,9 @@ class Tree(NamedTuple):
 
 
 def new_tree(size: int) -> Tree:
-    return Tree(np.zeros(size), np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64), np.zeros(size))
+    return Tree(
+        np.zeros(size), np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64), np.zeros(size)
+    )
 
 
 @subroutine

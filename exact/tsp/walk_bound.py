@@ -31,7 +31,8 @@ class Walks(NamedTuple):
 
 
 def no_walks(length: int = 0, size: int = 0) -> Walks:
-    return Walks(*np.zeros((2, length, size)), np.zeros((length, size, 2), dtype=np.int64), np.zeros(size))
+    best, second = np.zeros((2, length, size))
+    return Walks(best, second, np.zeros((length, size, 2), dtype=np.int64), np.zeros(size))
 
 
 @kernel

@@ -26,7 +26,7 @@ from permopt.exact.tsp.tree_bound import Prices, Tree, new_tree, prices_of, tree
 from permopt.exact.tsp.walk_bound import Walks, no_walks, priced_walks, walk_bound
 
 _FIRST_AVAILABLE, _ASSIGNMENT, _TREE = range(3)
-_ROUNDS, _DECAY = 12, 0.9  # of the ascent at a leader
+_DECAY = 0.85
 _ROOT_WORK = 3e8  # edges priced in the ascent at the root
 
 
@@ -39,6 +39,7 @@ class TourWords(NamedTuple):
     walks: Walks
     relaxation: int
     reshapes: int  # leaders are dropped if shortened by: 1, moving a city; 2, that or a reversal
+    rounds: int  # of the ascent at a leader
     floor: int  # no arc costs less, nor is this positive
     tour: Ints
     visited: Ints
@@ -69,7 +70,9 @@ class TourWords(NamedTuple):
 def next_cities(words: TourWords, depth: int, letters: Ints) -> int:
     last, count = words.tour[depth], 0
     for city in words.table[last]:
-        if not has_bit(words.visited, city) and may_follow(words.course, words.visited, last, city, depth + 1):
+        if not has_bit(words.visited, city) and may_follow(
+            words.course, words.visited, last, city, depth + 1
+        ):
             letters[count] = city
             count += 1
     return count
@@ -118,7 +121,10 @@ def _can_be_shortened(words: TourWords, index: int) -> bool:
             break
         if cost[tail, moved] + cost[moved, head] - cost[tail, head] < saving:
             return True
-        if words.reshapes == 2 and cost[tail, moved] + cost[head, city] < cost[tail, head] + cost[moved, city]:
+        if (
+            words.reshapes == 2
+            and cost[tail, moved] + cost[head, city] < cost[tail, head] + cost[moved, city]
+        ):
             return True
     return False
 
@@ -134,7 +140,9 @@ def _relaxed_rest(words: TourWords, index: int, goal: int) -> int:
         penalty, ends = words.penalties[index], (city, course.home)
         copy(words.penalties[index - 1], penalty)
         cities, aim = unvisited[:count], float(goal)
-        return _rounded_up(tree_bound(words.prices, words.tree, cities, ends, penalty, aim, _ROUNDS, _DECAY, words.link))
+        return _rounded_up(
+            tree_bound(words.prices, words.tree, cities, ends, penalty, aim, words.rounds, _DECAY, words.link)
+        )
     if words.relaxation == _ASSIGNMENT:
         duals = words.assignments[index - 1]
         by_duals = words.rest[index - 1] - duals[ROW_DUAL, last] - duals[COLUMN_DUAL, city]
@@ -199,13 +207,16 @@ def tour_words(
     if relaxation == _TREE and size > 2:
         rounds = int(max(1, min(50 + 4 * size, _ROOT_WORK / size**2)))
         others, goal = np.delete(np.arange(size), home), float(min(aim, prices.ceiling + 1))
-        value = tree_bound(prices, new_tree(size), others, (home, home), penalty, goal, rounds, 0.005 ** (1 / rounds), link)
+        value = tree_bound(
+            prices, new_tree(size), others, (home, home), penalty, goal, rounds, 0.005 ** (1 / rounds), link
+        )
         root = max(root, _rounded_up(value))
     elif relaxation == _ASSIGNMENT:
         found = root_assignment(course.cost, search)
         rest = INFINITY if found is None else int(course.cost[np.arange(size), found[COLUMN_OF]].sum())
         assignment, root = assignment if found is None else found, max(root, rest)
     reshapes = 1 + symmetric if bound == "strong" else 0
+    rounds_at_a_leader = 4 if course.tied.sum() > 1 else 12  # no penalties close a gap that restrictions open
     floor = min(0, int(course.cost.min()))
 
     def make_words() -> TourWords:
@@ -219,6 +230,7 @@ def tour_words(
             walks,
             relaxation,
             reshapes,
+            rounds_at_a_leader,
             floor,
             tour=np.full(length, home),
             visited=pack_sets(np.arange(size)[None] == home)[0],

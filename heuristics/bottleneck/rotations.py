@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from permopt.core.search import Search
-from permopt.exact.bottleneck.short_arcs import connectivity_bound
-from permopt.exact.bottleneck.threshold import by_rotations
+from permopt.exact.bottleneck.threshold import by_rotations, opened
 from permopt.instances.bottleneck import Bottleneck
 
 
 def solve(bottleneck: Bottleneck, search: Search) -> None:
-    search.prove(connectivity_bound(bottleneck, search))
-    for attempt in range(search.rounds(1)):
-        by_rotations(bottleneck, search, search.bound, effort=1 + attempt)
+    thresholds = opened(bottleneck, search)
+    for done in range(search.rounds(1)):
+        by_rotations(thresholds, effort=1 + done)

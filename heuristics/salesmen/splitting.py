@@ -15,7 +15,7 @@ from permopt.instances.tsp import Tsp
 
 
 def split(salesmen: Salesmen, order: Ints) -> list[Ints]:
-    """Routes of the right number and sizes from a tour that begins at the depot. They may take forbidden arcs."""
+    """Routes from a tour that begins at the depot. They may take forbidden arcs."""
     cities, cuts = order[1:], salesmen.salesmen - 1
     if salesmen.sizes:
         return np.split(cities, np.cumsum(salesmen.sizes)[:-1])

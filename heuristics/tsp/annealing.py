@@ -25,6 +25,7 @@ _NEAR = 8
 _MOVES_A_PAIR = 40  # of cities, in one cooling
 _MOST_WORK = 200_000_000  # moves times cities, in one cooling
 _HEAT, _COOLING = 0.6, 0.03  # the first temperature, in distances to a near city; the last over the first
+_WARMTHS = (1, 0.4, 2, 0.1)  # of successive coolings: no one temperature suits every objective
 
 
 @step
@@ -153,9 +154,10 @@ def anneal(search: Search, course: Course, rules: Any, guide: Ints, decode: Deco
         course.holder, near, free, free.copy(), np.full(size, -1), course.holder.copy(), free.copy()
     )
     random = random_state(search.rng)
-    for _ in range(search.rounds(coolings)):
+    for done in range(search.rounds(coolings)):
+        warmth = heat * _WARMTHS[done % len(_WARMTHS)]
         with search.link() as link:
-            _cool(rules, orders, moves, heat, float(search.bound), random, link)
+            _cool(rules, orders, moves, warmth, float(search.bound), random, link)
         with suppress(InputError):
             search.offer(instance.check(decode(orders.tour)))
         search.count("coolings")

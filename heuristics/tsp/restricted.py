@@ -23,26 +23,26 @@ class TourRules(NamedTuple):
     edges: Ints  # undirected and fixed
     required: Ints  # those that could be left out
     headquarters: Ints
-    index: Ints  # of each city, or the tour's length if it is left out
+    steps: Ints  # each city's index, or the tour's length if it is left out
 
     def judge(self, tour: Ints) -> tuple[float, float]:
         length, total, last = len(tour), 0.0, tour[-1]
-        if length < len(self.index):
-            fill(self.index, length)
+        if length < len(self.steps):
+            fill(self.steps, length)
         for index in range(length):
             total += self.cost[last, tour[index]]
             last = tour[index]
-            self.index[last] = index
+            self.steps[last] = index
         broken = 1.0 if len(self.headquarters) else 0.0
         for city in self.headquarters:
-            broken *= self.index[city] == length
+            broken *= self.steps[city] == length
         for city in self.required:
-            broken += 2 * (self.index[city] == length)
+            broken += 2 * (self.steps[city] == length)
         for pair in range(len(self.before)):
-            behind = self.index[self.before[pair, 0]] - self.index[self.before[pair, 1]]
+            behind = self.steps[self.before[pair, 0]] - self.steps[self.before[pair, 1]]
             broken += 1 + behind / length if behind > 0 else 0
         for edge in range(len(self.edges)):
-            apart = abs(self.index[self.edges[edge, 0]] - self.index[self.edges[edge, 1]])
+            apart = abs(self.steps[self.edges[edge, 0]] - self.steps[self.edges[edge, 1]])
             broken += apart != 1 and apart != length - 1
         return total + broken * self.penalty, total + broken * self.penalty
 
@@ -60,8 +60,8 @@ def solve(tsp: Tsp, search: Search, *, guide: Ints | None = None, coolings: int 
         order = _mended(tour, course, order)
     edges = tour.fixed_edges[: None if tour.symmetric else 0]
     required = course.due[: None if tour.length < tour.size else 0]
-    index = np.zeros(tour.size, dtype=np.int64)
-    rules = TourRules(*soft_costs(course.cost), tour.before, edges, required, tour.headquarters, index)
+    steps = np.zeros(tour.size, dtype=np.int64)
+    rules = TourRules(*soft_costs(course.cost), tour.before, edges, required, tour.headquarters, steps)
     anneal(search, course, rules, order, lift, coolings)
 
 

@@ -20,8 +20,8 @@ from permopt.instances.travel_costs import GraphCosts, MatrixCosts, PointCosts, 
 TOUR_TYPES = ("TSP", "ATSP", "HCP")
 _XRAY_SPEEDS = {"XRAY1": (1.0, 1.0, 1.0), "XRAY2": (1.25, 1.5, 1.15)}
 _NAME = Column(
-    "name", "city", "town", "place", "location", "stop", "site", "customer", "address", "label", "point", "node", "id",
-    optional=True,
+    "name", "city", "town", "place", "location", "stop", "site", "customer", "address",
+    "label", "point", "node", "id", optional=True,
 )  # fmt: skip
 _X = Column("x", "x coordinate", "x coord", "easting")
 _Y = Column("y", "y coordinate", "y coord", "northing")

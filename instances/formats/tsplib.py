@@ -64,7 +64,9 @@ class Tsplib:
             return
         self.keys[key] = value.strip()
         if rest.strip() and key != "COMMENT":
-            raise self.source.error(f"after {key}, found {rest.split()[0]!r:.40}; expected a keyword", line + 1)
+            raise self.source.error(
+                f"after {key}, found {rest.split()[0]!r:.40}; expected a keyword", line + 1
+            )
 
     def error(self, key: str, message: str) -> Exception:
         return self.source.error(message, self._lines.get(key))
@@ -118,7 +120,9 @@ class Tsplib:
 
     def points(self, dimensions: int, section: str = "NODE_COORD_SECTION") -> tuple[Reals, list[str]]:
         """The coordinates and the nodes' numbers. Nodes numbered from 1 come back in that order."""
-        rows = self._counted(section, self.numbers(section), self.size * (dimensions + 1)).reshape(self.size, -1)
+        rows = self._counted(section, self.numbers(section), self.size * (dimensions + 1)).reshape(
+            self.size, -1
+        )
         nodes = self._whole(section, rows[:, 0])
         if np.array_equal(np.sort(nodes), np.arange(1, self.size + 1)):
             rows, nodes = rows[np.argsort(nodes)], np.sort(nodes)

@@ -32,8 +32,12 @@ class AssignmentCuts(assignment_cuts.AssignmentCuts):
         terms = {arc: rank * x for rank, (arc, x) in zip(ranks, self.x.items(), strict=True) if rank}
         leaving, entering = by_city(self.tour.size, terms)
         model.longest = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, max(ranks, default=0)))
-        model.over_leaving = pyo.Constraint(cities, rule=lambda _, i: row(pyo.quicksum(leaving[i]) <= model.longest))
-        model.over_entering = pyo.Constraint(cities, rule=lambda _, j: row(pyo.quicksum(entering[j]) <= model.longest))
+        model.over_leaving = pyo.Constraint(
+            cities, rule=lambda _, i: row(pyo.quicksum(leaving[i]) <= model.longest)
+        )
+        model.over_entering = pyo.Constraint(
+            cities, rule=lambda _, j: row(pyo.quicksum(entering[j]) <= model.longest)
+        )
         model.cost = pyo.Objective(expr=model.longest)
 
     def cost_bound(self, objective: float, margin: float, search: Search) -> int:

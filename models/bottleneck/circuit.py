@@ -26,7 +26,9 @@ class Circuit(circuit.Circuit):
     def add_objective(self) -> None:
         self.offset = self.instance.simple_bound()
         excess = (self.tour.costs - self.offset).clip(min=0)
-        self.longest = self.cpsat.new_int_var_from_domain(Domain.from_values(np.union1d(excess, 0).tolist()), "longest")
+        self.longest = self.cpsat.new_int_var_from_domain(
+            Domain.from_values(np.union1d(excess, 0).tolist()), "longest"
+        )
         for over, x in zip(excess.tolist(), self.x.values(), strict=True):
             if over:
                 self.cpsat.add(self.longest >= over).only_enforce_if(x)

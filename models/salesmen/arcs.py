@@ -32,7 +32,9 @@ class RouteArcs:
         # Routes that could change places are numbered by their lowest cities. So a city can be on the
         # later of two such routes only if a lower city is on the earlier.
         self._kinds = self.sizes or [0] * len(self.layers)
-        earlier = {later: [r for r in range(later) if self._kinds[r] == self._kinds[later]] for later in self.layers}
+        earlier = {
+            later: [r for r in range(later) if self._kinds[r] == self._kinds[later]] for later in self.layers
+        }
         self.alike = [(same[-1], later) for later, same in earlier.items() if same and not is_open]
 
     def encode(self, routes: list[Ints]) -> list[set[Arc]]:

@@ -15,7 +15,7 @@ from permopt.models.tsp.circuit import arc_literals
 
 
 class Circuits(CpFormulation):
-    """x[r][i, j]: route r goes from i to j. y[r][i]: it visits i. `longest` and `shortest` bound the lengths."""
+    """x[r][i, j]: route r goes from i to j. y[r][i]: it visits i. `longest`, `shortest`: of the routes."""
 
     def build(self, search: Search) -> None:
         model = self.cpsat
@@ -48,13 +48,17 @@ class Circuits(CpFormulation):
         model, routes, cities = self.cpsat, self.routes, range(1, self.routes.size)
         self.y = [{city: model.new_bool_var(f"y{r}[{city}]") for city in cities} for r in routes.layers]
         for r, (xs, ys) in enumerate(zip(self.x, self.y, strict=True)):
-            model.add_circuit([(*arc, x) for arc, x in xs.items()] + [(city, city, ~y) for city, y in ys.items()])
+            model.add_circuit(
+                [(*arc, x) for arc, x in xs.items()] + [(city, city, ~y) for city, y in ys.items()]
+            )
             if routes.sizes:
                 model.add(sum(ys.values()) == routes.sizes[r])
         for city in cities:
             model.add_exactly_one(ys[city] for ys in self.y)
             for earlier, later in routes.alike:
-                model.add_bool_or([~self.y[later][city], *(self.y[earlier][lower] for lower in range(1, city))])
+                model.add_bool_or(
+                    [~self.y[later][city], *(self.y[earlier][lower] for lower in range(1, city))]
+                )
 
     def encode(self, solution: list[Ints]) -> Iterator[tuple[Any, int]]:
         layers = self.routes.encode(solution)

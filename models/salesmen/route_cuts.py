@@ -38,11 +38,17 @@ class RouteCuts(PyomoFormulation):
             search.check()
             return model.y[r, stop] if stop else routes.routes_a_layer
 
-        model.leave = pyo.Constraint(layers, stops, rule=lambda _, r, i: pyo.quicksum(leaving[r][i]) == visits(r, i))
-        model.enter = pyo.Constraint(layers, stops, rule=lambda _, r, j: pyo.quicksum(entering[r][j]) == visits(r, j))
+        model.leave = pyo.Constraint(
+            layers, stops, rule=lambda _, r, i: pyo.quicksum(leaving[r][i]) == visits(r, i)
+        )
+        model.enter = pyo.Constraint(
+            layers, stops, rule=lambda _, r, j: pyo.quicksum(entering[r][j]) == visits(r, j)
+        )
         model.once = pyo.Constraint(cities, rule=lambda _, i: sum(model.y[r, i] for r in layers) == 1)
         if sizes := routes.sizes:
-            model.size = pyo.Constraint(layers, rule=lambda _, r: sum(model.y[r, i] for i in cities) == sizes[r])
+            model.size = pyo.Constraint(
+                layers, rule=lambda _, r: sum(model.y[r, i] for i in cities) == sizes[r]
+            )
         model.in_order = pyo.Constraint(
             [(*pair, i) for pair in routes.alike for i in cities],
             rule=lambda _, r, later, i: model.y[later, i] <= sum(model.y[r, j] for j in range(1, i)),
@@ -56,17 +62,23 @@ class RouteCuts(PyomoFormulation):
         largest = max(map(abs, weights))
         if objective != "total" and largest > _LARGEST_IN_A_ROW:
             self.unit, weights = routes.unit * largest / 100, [weight * 100 / largest for weight in weights]
-        self.lengths = [pyo.quicksum(w * x for w, x in zip(weights, xs.values(), strict=True)) for xs in self.x]
+        self.lengths = [
+            pyo.quicksum(w * x for w, x in zip(weights, xs.values(), strict=True)) for xs in self.x
+        ]
         if objective == "total":
             model.cost = pyo.Objective(expr=pyo.quicksum(self.lengths))
             return
         domain = pyo.Reals if isinstance(self.unit, float) else pyo.Integers
         most = (routes.size + 1) * max(map(abs, weights))
         model.longest = pyo.Var(domain=domain, bounds=(-most, most))
-        model.under_longest = pyo.Constraint(routes.layers, rule=lambda _, r: row(self.lengths[r] <= model.longest))
+        model.under_longest = pyo.Constraint(
+            routes.layers, rule=lambda _, r: row(self.lengths[r] <= model.longest)
+        )
         if objective == "spread":
             model.shortest = pyo.Var(domain=domain, bounds=(-most, most))
-            model.over_shortest = pyo.Constraint(routes.layers, rule=lambda _, r: row(self.lengths[r] >= model.shortest))
+            model.over_shortest = pyo.Constraint(
+                routes.layers, rule=lambda _, r: row(self.lengths[r] >= model.shortest)
+            )
         model.cost = pyo.Objective(expr=model.longest - (model.shortest if objective == "spread" else 0))
 
     def separate(self) -> Iterator[Any]:

@@ -23,7 +23,7 @@ class TourArcs:
         count = tsp.size**2 if tsp.costs.complete else len(tsp.costs.allowed_arcs()[0]) + 2 * tsp.size
         search.reserve(bytes_per_arc * count + 32 * tsp.size**2, "the model")
         self.tour, self.lift, self.lower = closed_tour(tsp)
-        self.course = course_of(self.tour)
+        self.course, self._is_path = course_of(self.tour), tsp.path
         self.size, self.length, self.home = self.tour.size, self.tour.length, self.course.home
         cost = self.course.cost
         if self.length == 1:  # the one city is its own successor
@@ -39,10 +39,12 @@ class TourArcs:
     @cached_property
     def weights(self) -> tuple[list[int], int, int]:
         """Each arc's weight, and the offset and unit that turn a tour's weight into its cost."""
-        if self.optional:
-            return small_weights(self.costs, self.length)
         costs, paid = self.costs, 0
-        for ends in (self.tails, self.heads):
+        free = (self.tails == self.home) | (self.heads == self.home)
+        if self._is_path and not free.all():  # the two arcs that close it would hide what all others cost
+            least_real = int(costs[~free].min())
+            costs, paid = costs + free * least_real, -2 * least_real
+        for ends in () if self.optional else (self.tails, self.heads):
             least = np.full(self.size, costs.max(initial=0))
             np.minimum.at(least, ends, costs)
             costs, paid = costs - least[ends], paid + sum(least.tolist())

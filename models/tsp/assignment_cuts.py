@@ -37,12 +37,21 @@ class AssignmentCuts(PyomoFormulation):
         self.x = dict(model.x.items())
         self.visits = [model.y[city] if city in model.y else 1 for city in cities]
         leaving, entering = by_city(tour.size, self.x)
-        model.leave = pyo.Constraint(cities, rule=lambda _, i: row(pyo.quicksum(leaving[i]) == self.visits[i]))
-        model.enter = pyo.Constraint(cities, rule=lambda _, j: row(pyo.quicksum(entering[j]) == self.visits[j]))
+        model.leave = pyo.Constraint(
+            cities, rule=lambda _, i: row(pyo.quicksum(leaving[i]) == self.visits[i])
+        )
+        model.enter = pyo.Constraint(
+            cities, rule=lambda _, j: row(pyo.quicksum(entering[j]) == self.visits[j])
+        )
         model.count = pyo.Constraint(expr=row(pyo.quicksum(self.visits) == tour.length))
         if headquarters := tour.tour.headquarters.tolist():
-            model.headquarters = pyo.Constraint(expr=row(sum(self.visits[city] for city in headquarters) >= 1))
-        model.fixed_edge = pyo.Constraint(list(map(tuple, tour.edges)), rule=lambda _, i, j: row(self.x.get((i, j), 0) + self.x.get((j, i), 0) >= 1))
+            model.headquarters = pyo.Constraint(
+                expr=row(sum(self.visits[city] for city in headquarters) >= 1)
+            )
+        model.fixed_edge = pyo.Constraint(
+            list(map(tuple, tour.edges)),
+            rule=lambda _, i, j: row(self.x.get((i, j), 0) + self.x.get((j, i), 0) >= 1),
+        )
         search.check()
         if self.complete or tour.needs_steps:
             self._add_steps(search)

@@ -59,7 +59,9 @@ class Circuit(CpFormulation):
 
     def _add_steps(self, search: Search) -> None:
         model, tour, course = self.cpsat, self.tour, self.tour.course
-        for city, (earliest, latest) in enumerate(zip(course.earliest.tolist(), course.latest.tolist(), strict=True)):
+        for city, (earliest, latest) in enumerate(
+            zip(course.earliest.tolist(), course.latest.tolist(), strict=True)
+        ):
             self.step[city] = model.new_int_var(earliest, max(earliest, latest), f"step[{city}]")
         model.add(bool((course.earliest <= course.latest)[course.due].all()))
         for (tail, head), x in self.x.items():

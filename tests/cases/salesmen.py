@@ -1,8 +1,8 @@
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
-from cases._cities import draw_costs, least, legs
 
+from cases._cities import draw_costs, least, legs
 from permopt import Salesmen
 
 OBJECTIVES = {"total": sum, "longest": max, "spread": lambda lengths: max(lengths) - min(lengths)}

@@ -1,7 +1,6 @@
 from itertools import permutations
 
 from cases._cities import draw_costs, least, legs
-
 from permopt import Tsp
 
 

@@ -28,7 +28,9 @@ PROBLEM = Problem(
             )
         ),
         *with_default(
-            Method("cp:circuit", "cp", "permopt.models.bottleneck.circuit:Circuit", "A circuit under a ceiling")
+            Method(
+                "cp:circuit", "cp", "permopt.models.bottleneck.circuit:Circuit", "A circuit under a ceiling"
+            )
         ),
         Method(
             "rotations",

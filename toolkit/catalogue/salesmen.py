@@ -33,7 +33,9 @@ PROBLEM = Problem(
             )
         ),
         *with_default(
-            Method("cp:circuits", "cp", "permopt.models.salesmen.circuits:Circuits", "A circuit for each route")
+            Method(
+                "cp:circuits", "cp", "permopt.models.salesmen.circuits:Circuits", "A circuit for each route"
+            )
         ),
         Method(
             "annealing",

@@ -43,7 +43,9 @@ PROBLEM = Problem(
     starts=("lin-kernighan", "annealing"),
     improver="permopt.heuristics.tsp.lin_kernighan:polish",
     methods=(
-        auto("tsp", "Branch and cut from a Lin-Kernighan tour; restricted tours are reduced where they can be"),
+        auto(
+            "tsp", "Branch and cut from a Lin-Kernighan tour; restricted tours are reduced where they can be"
+        ),
         Method(
             "branch-and-cut",
             "mip",
@@ -68,7 +70,9 @@ PROBLEM = Problem(
             "The assignment model, with a step for each city in place of cuts",
             "Miller, Tucker and Zemlin 1960",
         ),
-        *with_default(Method("cp:circuit", "cp", "permopt.models.tsp.circuit:Circuit", "A circuit over the arcs")),
+        *with_default(
+            Method("cp:circuit", "cp", "permopt.models.tsp.circuit:Circuit", "A circuit over the arcs")
+        ),
         *lexisearches("tsp", ("strong", "assignment", "thesis"), f"{RAMESH}, 2.2 and 3.8"),
         Method(
             "dp",

@@ -18,8 +18,7 @@ from permopt.instances.tsp import Tsp
 from permopt.strategies.tsp import solve_plain
 
 _FEW_CITIES = 40  # for which lexisearch is often done before an LP is set up
-_QUICK_NODES = 100_000
-_MOST_FOR_DP = 22
+_MOST_FOR_DP = 25
 _MANY_CITIES = 300  # past which one good tour, split, beats annealing from nothing
 _MOST_EXPANDED = 3000
 
@@ -48,7 +47,9 @@ def _solve_giant_tour(salesmen: Salesmen, search: Search, share: float = 1.0) ->
             return salesmen.check(lift(order))
         return None
 
-    with search.subproblem(tour, lift=as_routes, lift_bound=salesmen.bound_from_total, share=share) as touring:
+    with search.subproblem(
+        tour, lift=as_routes, lift_bound=salesmen.bound_from_total, share=share
+    ) as touring:
         if tour.contradiction():
             touring.prove(INFINITY)
         if search.best is not None:
@@ -58,6 +59,13 @@ def _solve_giant_tour(salesmen: Salesmen, search: Search, share: float = 1.0) ->
     search.stats.update(touring.stats)
 
 
+def _coolings(salesmen: Salesmen) -> int:
+    """Many where a proof is likely to come only from routes that meet the bound."""
+    if salesmen.objective == "spread" or (salesmen.objective == "longest" and salesmen.size > _FEW_CITIES):
+        return 100
+    return 1 + salesmen.size // 30 if salesmen.size <= _FEW_CITIES else 12
+
+
 def _solve_by_routes(salesmen: Salesmen, search: Search) -> None:
     anneal = load("permopt.heuristics.salesmen.annealing:solve")
     small, spread = salesmen.size <= _FEW_CITIES, salesmen.objective == "spread"
@@ -65,14 +73,12 @@ def _solve_by_routes(salesmen: Salesmen, search: Search) -> None:
         _solve_giant_tour(salesmen, search, share=0.2)
     with search.phase(0.6) as phase:
         phase.check()
-        anneal(salesmen, phase, coolings=20 if spread or not small else 1)
+        anneal(salesmen, phase, coolings=_coolings(salesmen))
     search.check()
     lexisearch = load("permopt.exact.salesmen.lexisearch:solve")
-    if small:
-        lexisearch(salesmen, search, nodes=_QUICK_NODES)
-        search.check()
-        anneal(salesmen, search, coolings=10)
     if salesmen.size <= _MOST_FOR_DP and not spread:
+        lexisearch(salesmen, search, nodes=2**salesmen.size // 32)  # a fraction of the time that DP takes
+        search.check()
         with search.phase() as phase:
             load("permopt.exact.salesmen.dp:solve")(salesmen, phase)
     search.check()

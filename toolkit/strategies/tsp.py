@@ -69,7 +69,10 @@ def _open_a_tour(tsp: Tsp, search: Search, share: float) -> None:
 
 
 def _solve_in_steps(tsp: Tsp, search: Search) -> None:
-    anneal, lexisearch = load("permopt.heuristics.tsp.restricted:solve"), load("permopt.exact.tsp.lexisearch:solve")
+    anneal, lexisearch = (
+        load("permopt.heuristics.tsp.restricted:solve"),
+        load("permopt.exact.tsp.lexisearch:solve"),
+    )
     guide = None
     if tsp.size <= _FEW_CITIES:
         anneal(tsp, search, coolings=1)
@@ -79,15 +82,11 @@ def _solve_in_steps(tsp: Tsp, search: Search) -> None:
         guide = _relax(tsp, search, share=0.3)
         search.check()
     with search.phase(0.4) as phase:
-        phase.ration(0.5)
         for way in [None] if guide is None else [guide, guide[::-1]][: 1 + tsp.symmetric]:
             anneal(tsp, phase, guide=way, coolings=3)
     search.check()
     if tsp.length == tsp.size and not len(tsp.fix) and not len(tsp.fixed_edges):
         _solve_as_sop(tsp, search)
-    elif not len(tsp.fix) and tsp.size > _FEW_CITIES:
-        with search.phase() as phase:
-            load("permopt.models.tsp.circuit:Circuit")(tsp, phase).solve(phase)
     search.check()
     lexisearch(tsp, search)
 
@@ -102,8 +101,13 @@ def _solve_as_sop(tsp: Tsp, search: Search) -> None:
     for city, index in tour.pins.tolist():  # a path's first and last city
         others = np.setdiff1d(cities, [home, city]) if index else cities[:0]
         pairs.append(np.column_stack([np.full(len(others), city), others])[:, :: 1 if index == 1 else -1])
-    sop = load("permopt.instances.sop:Sop")(tour.matrix[np.ix_(cities, cities)], before=node[np.vstack(pairs)])
-    with search.phase() as phase, phase.subproblem(sop, lift=lambda order: lift(cities[order[:-1]]), lift_bound=int) as part:
+    sop = load("permopt.instances.sop:Sop")(
+        tour.matrix[np.ix_(cities, cities)], before=node[np.vstack(pairs)]
+    )
+    with (
+        search.phase() as phase,
+        phase.subproblem(sop, lift=lambda order: lift(cities[order[:-1]]), lift_bound=int) as part,
+    ):
         if sop.contradiction():
             part.prove(INFINITY)
         elif search.best is not None:

@@ -1,0 +1,57 @@
+"""A map of the cities, on which the three touring problems draw their tours."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from permopt.core.types import Ints, Reals
+from permopt.instances.cities import Cities
+from permopt.plots.style import INK, MOST_NAMES, MUTED, name_points
+
+_MOST_SCALED = 1000  # cities whose places are worked out from their costs
+
+
+def draw_cities(cities: Cities, axes: Any, first: int) -> Reals:
+    """Returns where each city stands. The one that is `first` gets a square."""
+    places, many = _places(cities), cities.size > MOST_NAMES
+    axes.scatter(*places.T, s=min(16, 2000 / cities.size), color=MUTED if many else INK, lw=0, zorder=3)
+    axes.scatter(*places[first], s=60, marker="s", facecolor="white", edgecolor=INK, lw=1.5, zorder=4)
+    name_points(axes, places, cities.labels)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.08)
+    axes.set_axis_off()
+    return places
+
+
+def draw_route(axes: Any, places: Reals, order: Ints, colour: str, closed: bool = True, **style: Any) -> None:
+    """An arrow on the first leg gives the direction."""
+    stops = places[np.append(order, order[:1]) if closed else order]
+    axes.plot(*stops.T, color=colour, **{"lw": 1.6 if len(places) <= 1000 else 0.6} | style)
+    if len(stops) > 1:
+        arrow = {"arrowstyle": "-|>", "color": colour, "lw": 0, "mutation_scale": 16}
+        axes.annotate("", 0.35 * stops[0] + 0.65 * stops[1], stops[0], arrowprops=arrow)
+
+
+def _places(cities: Cities) -> Reals:
+    if cities.display is not None:
+        return cities.display
+    if cities.points is not None and cities.rule is not None:
+        if cities.rule.on_globe:
+            north, east = cities.rule.radians(cities.points).T
+            return np.column_stack([east * np.cos(north.mean()), north])
+        return np.pad(cities.points, ((0, 0), (0, 1)))[:, :2]
+    if cities.costs.complete and 2 < cities.size <= _MOST_SCALED:
+        return _scaled(cities.matrix)
+    turn = 2 * np.pi * np.arange(cities.size) / cities.size
+    return np.column_stack([np.sin(turn), np.cos(turn)])
+
+
+def _scaled(matrix: Ints) -> Reals:
+    """Classical scaling: the points in the plane whose distances best match the costs."""
+    squared = ((matrix + matrix.T) / 2 - min(matrix.min(), 0)) ** 2
+    np.fill_diagonal(squared, 0)
+    centred = squared - squared.mean(axis=0) - squared.mean(axis=1)[:, None] + squared.mean()
+    values, vectors = np.linalg.eigh(-centred / 2)
+    return vectors[:, :-3:-1] * np.sqrt(values[:-3:-1].clip(min=0))
