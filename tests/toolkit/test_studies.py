@@ -147,15 +147,21 @@ def test_faults_become_rows(tsp, monkeypatch):
     assert rows[-1]["reason"] == "lop has no method 'prints'."
 
 
-def test_a_run_that_outgrows_its_memory_is_a_row(tsp):
+def test_a_run_that_outgrows_its_memory_is_a_row(tsp, monkeypatch):
     @permopt.heuristic("greedy", permopt.Tsp)
     def greedy(tsp, rng):
-        hoard = np.ones(2**25)
+        hoard = np.ones(2**24)
         time.sleep(600)
         return hoard
 
-    [row] = permopt.compare([tsp], ["greedy"], memory_limit=0.05).rows
-    assert (row["status"], row["stopped_by"]) == ("unknown", "memory")
+    @permopt.heuristic("deaf", permopt.Tsp)
+    def deaf(tsp, rng):
+        return b"1" * 2**29, ctypes.PyDLL(None).sleep(600)  # the solve cannot even look at its memory
+
+    monkeypatch.setattr(processes, "_SOLVERS_GIGABYTES", 0.4)
+    stopped, ended = permopt.compare([tsp], ["greedy", "deaf"], memory_limit=0.05).rows
+    assert (stopped["status"], stopped["stopped_by"]) == ("unknown", "memory")
+    assert ended["status"] == "error" and "past its memory limit" in ended["reason"]
 
 
 def test_functions_reach_the_workers():

@@ -61,7 +61,8 @@ class _Worker:
     def is_ready(self) -> bool:
         return self._process.poll() is None and monotonic() - self._last_used < IDLE_SECONDS / 2
 
-    def make(self, run: Run, gigabytes: float) -> dict[str, Any]:
+    def make(self, run: Run, gigabytes: float) -> tuple[dict[str, Any], bool]:
+        """The run's record, and whether the process is fit for another."""
         assert self._process.stdin
         with suppress(OSError, ValueError):  # a dead worker is noticed below
             pickle.dump((run, gigabytes, [os.path.abspath(path) for path in sys.path]), self._process.stdin)
@@ -74,7 +75,7 @@ class _Worker:
                 reply = self._replies.get(timeout=_LOOK_SECONDS)
                 if reply is None:
                     raise _Lost(self._cause_of_death())
-                if isinstance(reply, dict):
+                if isinstance(reply, tuple):
                     self._last_used = monotonic()
                     return reply
                 deadline = monotonic() + allowed - reply
@@ -128,9 +129,7 @@ class Pool:
         with self._places:
             worker, keep, began = self._take(), False, monotonic()
             try:
-                record = worker.make(run, run.limits.gigabytes or self._share)
-                # After a limit or an error, an engine may still be winding down, or holding memory.
-                keep = record.get("stopped_by") in ("proof", "done")
+                record, keep = worker.make(run, run.limits.gigabytes or self._share)
             except _Lost as cause:
                 record = failed(run, "error", str(cause), seconds=monotonic() - began)
             finally:

@@ -60,6 +60,14 @@ def make_run(run: Run, gigabytes: float, beat: Callable[[float], None]) -> dict[
     return finished(run, result, host=platform.node())
 
 
+def _is_clean(record: dict[str, Any]) -> bool:
+    """Whether the next run would find no engine still winding down here, and no memory held."""
+    engines = [thread for thread in threading.enumerate() if thread.name == "permopt-engine"]
+    for engine in engines:
+        engine.join(0.1)
+    return record.get("stopped_by") in ("proof", "done", "time") and not any(e.is_alive() for e in engines)
+
+
 def _listen(requests: IO[bytes], inbox: queue.Queue[Any]) -> None:
     try:
         while True:
@@ -85,7 +93,7 @@ def serve() -> None:
             sys.path += [path for path in paths if path not in sys.path]
             record = make_run(run, gigabytes, send)
             sys.stdout.flush()
-            send(record)
+            send((record, _is_clean(record)))
     except (queue.Empty, BrokenPipeError):
         os._exit(0)
 
