@@ -1,0 +1,81 @@
+"""Lexisearch over orders of the rows. The alphabet ranks the rows by what they add to the leader."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from permopt.core.primitives import flip_bit, has_bit, sort_by, words_for
+from permopt.core.search import Search
+from permopt.core.types import INFINITY, Ints
+from permopt.exact.lexisearch import lexisearch, truncation_of
+from permopt.exact.seriation.gaps import entries_bytes
+from permopt.exact.seriation.leaders import Leaders, advance, entry_bound, leaders_of, pair_bound, survey
+from permopt.exact.seriation.reduction import on_reduced_parts
+from permopt.instances.seriation import Seriation
+
+
+class SeriationWords(NamedTuple):
+    leaders: Leaders
+    placed: Ints
+    ages: Ints  # [depth, column]
+    costs: Ints
+    values: Ints  # [depth, row]: the cost of the leader with that row
+    keys: Ints
+    with_pairs: bool
+    halved: bool  # the reverse of an order costs the same, so row 0 may come before row 1
+
+    def alphabet(self, depth: int, letters: Ints) -> int:
+        survey(self.leaders, self.placed)
+        count = 0
+        for row in range(len(letters)):
+            if not has_bit(self.placed, row) and not (
+                self.halved and row == 1 and not has_bit(self.placed, 0)
+            ):
+                added = advance(self.leaders, self.ages[depth], row, self.ages[depth + 1])
+                letters[count], self.keys[count] = row, added
+                self.values[depth, row] = self.costs[depth] + added
+                count += 1
+        sort_by(self.keys, letters, count)
+        return count
+
+    def value(self, depth: int, letter: int) -> int:
+        return self.values[depth, letter] if self.leaders.least >= 0 else -INFINITY
+
+    def enter(self, depth: int, letter: int, upper: int) -> int:
+        survey(self.leaders, self.placed)
+        advance(self.leaders, self.ages[depth], letter, self.ages[depth + 1])
+        bound = self.costs[depth + 1] = self.values[depth, letter]
+        flip_bit(self.placed, letter)
+        survey(self.leaders, self.placed)
+        bound += entry_bound(self.leaders, self.placed, self.ages[depth + 1])
+        return bound + pair_bound(self.leaders, self.placed) if self.with_pairs and bound < upper else bound
+
+    def leave(self, depth: int, letter: int) -> None:
+        flip_bit(self.placed, letter)
+
+
+def _walk(
+    table: Seriation, search: Search, bound: str = "pairs", halved: bool = True, **options: Any
+) -> None:
+    size, columns = table.present.shape
+    search.reserve(search.threads * entries_bytes(table), "the alphabet table")
+
+    def make_words() -> SeriationWords:
+        shapes = words_for(size), (size + 1, columns), size + 1, (size, size), size
+        arrays = (np.zeros(shape, dtype=np.int64) for shape in shapes)
+        return SeriationWords._make((leaders_of(table), *arrays, bound == "pairs", halved))
+
+    lexisearch(table, search, make_words, size, size, **options)
+
+
+def solve(instance: Seriation, search: Search, trace: bool = False, **options: Any) -> None:
+    if trace:  # in the user's own rows
+        _walk(instance, search, trace=True, **options)
+    else:
+        # Held to one direction, a truncated search might never reach a good word.
+        on_reduced_parts(_walk)(instance, search, halved="nodes" not in options, **options)
+
+
+truncated = truncation_of(solve)

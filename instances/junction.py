@@ -1,0 +1,151 @@
+"""Sequencing through a junction (Laporte 1987, P3).
+
+Input: when each unit arrives, how long it takes to cross, and the least delay between each pair.
+Solution: an order of the units. Each starts as early as its release and every earlier unit allow.
+Objective: the earliest finish of the last unit.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import Array, Ints
+from permopt.instances.base import Instance
+from permopt.instances.frames import labels_of, square_of, values_of
+from permopt.instances.numbers import as_numbers, as_square, check_size, choose_scale, require
+
+_SKETCH_ROWS = 40
+
+
+class Junction(Instance):
+    """`delays[i][j]` must pass between the end of unit i and the start of any later unit j.
+
+    The diagonal of `delays` is ignored, and no `delays` means none.
+    """
+
+    problem = "junction"
+    item = "unit"
+
+    def __init__(
+        self,
+        releases: Any,
+        times: Any,
+        delays: Any = None,
+        *,
+        labels: Iterable[Any] | None = None,
+        name: str | None = None,
+    ) -> None:
+        labels = labels_of(releases, times, delays, labels=labels)
+        releases = as_numbers(values_of(releases, labels, "releases"), "releases", 1)
+        check_size(len(releases), "units")
+        super().__init__(len(releases), labels, name)
+        times = as_numbers(values_of(times, labels, "times"), "times", 1)
+        delays = np.zeros((self.size, self.size), dtype=np.int64) if delays is None else delays
+        delays = as_square(square_of(delays, "delays", labels)[0], "delays").copy()
+        np.fill_diagonal(delays, 0)
+        require(np.isfinite(releases), releases, "releases", "a finite number", self.labels)
+        for values, what in ((times, "times"), (delays, "delays")):
+            if len(values) != self.size:
+                raise InputError(f"found {what} for {len(values)} units; expected {self.size}")
+            good = np.isfinite(values) & (values >= 0)
+            require(good, values, what, "a finite number, zero or more", self.labels)
+        self.scale = choose_scale(releases, times, delays, what="times", terms=8 * self.size)
+        self.releases, self.times = self.scale.apply(releases), self.scale.apply(times)
+        self.lags: Ints = self.scale.apply(delays) + self.times[:, None]  # from start to start
+        np.fill_diagonal(self.lags, 0)
+        self._rounded: tuple[Array, ...] = () if self.scale.exact else (releases.copy(), times.copy(), delays)
+
+    def part(self, units: Ints) -> Junction:
+        """These units alone, in the same scaled numbers."""
+        part = copy.copy(self)
+        for cached in ("twins", "_positions"):
+            vars(part).pop(cached, None)
+        part.releases, part.times, part.lags = (
+            self.releases[units],
+            self.times[units],
+            self.lags[np.ix_(units, units)],
+        )
+        Instance.__init__(part, len(units), None, self.name)
+        return part
+
+    def check(self, solution: Any) -> Ints:
+        return self.as_permutation(solution)
+
+    def starts(self, order: Ints) -> Ints:
+        """The start of each unit, by its position in the input."""
+        ready, starts = self.releases.copy(), np.empty(self.size, dtype=np.int64)
+        for unit in order.tolist():
+            starts[unit] = ready[unit]
+            np.maximum(ready, starts[unit] + self.lags[unit], out=ready)
+        return starts
+
+    def cost(self, solution: Ints) -> int:
+        return int((self.starts(solution) + self.times).max())
+
+    def simple_bound(self) -> int:
+        """The optimum without delays, which first come, first served attains."""
+        order = np.argsort(self.releases)[::-1]
+        return int((self.releases[order] + np.cumsum(self.times[order])).max())
+
+    @cached_property
+    def twins(self) -> Ints:
+        """For each unit, the last one released before it that differs in nothing else, or -1.
+
+        Exchanging two such units delays nobody, so some optimum keeps all of them in order.
+        """
+        twins = np.full(self.size, -1)
+        latest: dict[tuple[int, int, int], list[int]] = {}
+        outwards, inwards = self.lags.sum(axis=1), self.lags.sum(axis=0)
+        for unit in np.argsort(self.releases, kind="stable").tolist():
+            alike = latest.setdefault((self.times[unit], outwards[unit], inwards[unit]), [])
+            twin = next((other for other in alike[-8:] if self._are_exchangeable(unit, other)), -1)
+            if twin >= 0:
+                twins[unit] = twin
+                alike.remove(twin)
+            alike.append(unit)
+        return twins
+
+    def _are_exchangeable(self, unit: int, other: int) -> bool:
+        swapped = np.arange(self.size)
+        swapped[[unit, other]] = other, unit
+        return all((lags[unit] == lags[other, swapped]).all() for lags in (self.lags, self.lags.T))
+
+    def details(self, solution: Ints) -> dict[str, Any]:
+        return {"total_wait": self.scale.value(sum((self.starts(solution) - self.releases).tolist()))}
+
+    def columns(self, solution: Ints) -> dict[str, list[Any]]:
+        starts = self.starts(solution)
+        times = {
+            "release": self.releases,
+            "start": starts,
+            "finish": starts + self.times,
+            "wait": starts - self.releases,
+        }
+        return {name: self.scale.restore(values[solution]).tolist() for name, values in times.items()}
+
+    def sketch(self, solution: Ints) -> str | None:
+        if self.size > _SKETCH_ROWS:
+            return None
+        names = [self.item, *(self.labels[unit] for unit in solution)]
+        lines = [name.ljust(max(map(len, names))) for name in names]
+        for heading, values in self.columns(solution).items():
+            cells = [heading, *map(str, values)]
+            width = max(map(len, cells)) + 2
+            lines = [line + cell.rjust(width) for line, cell in zip(lines, cells, strict=True)]
+        return "\n".join(lines)
+
+    def to_data(self) -> dict[str, Any]:
+        delays = self.lags - self.times[:, None]
+        np.fill_diagonal(delays, 0)
+        given = self._rounded or map(self.scale.restore, (self.releases, self.times, delays))
+        return dict(zip(("releases", "times", "delays"), given, strict=True))
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
+        return cls(data["releases"], data["times"], data.get("delays"), labels=labels, name=name)

@@ -1,0 +1,1 @@
+"""Pyomo and CP-SAT formulations of `seriation`."""
