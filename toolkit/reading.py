@@ -19,12 +19,12 @@ from permopt.instances.formats.table import tables
 from permopt.instances.precedences import named_pairs
 
 
-def read(path: str | Path, problem: str | None = None, **options: Any) -> Any:
+def read(file: str | Path, /, problem: str | None = None, **options: Any) -> Any:
     """Read an instance, or a result that was saved as JSON.
 
     `problem` is needed only where the file does not tell. Keywords are its flags, such as `cycle=10`.
     """
-    return read_source(Source.open(path), problem, options)
+    return read_source(Source.open(file), problem, options)
 
 
 def read_instance(path: str | Path, problem: str | None, options: Mapping[str, Any]) -> Instance:
