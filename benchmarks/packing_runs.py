@@ -38,8 +38,7 @@ def run_all(
     times = [result.seconds for result in results if result.status == "optimal"]
     print(f"proved {len(times)} of {len(results)}")
     if times:
-        print(
-            f"seconds to a proof: median {statistics.median(times):.3f}, mean {statistics.mean(times):.3f}, most {max(times):.2f}"
-        )
+        median, mean = statistics.median(times), statistics.mean(times)
+        print(f"seconds to a proof: median {median:.3f}, mean {mean:.3f}, most {max(times):.2f}")
     if wrong:
         sys.exit(f"contradicts the published values: {', '.join(wrong)}")

@@ -24,8 +24,8 @@ from permopt.core.signals import cutoff, stopped
 from permopt.core.types import INFINITY, Ints, Solution
 from permopt.exact.state_table import MOST_ROWS, StateTable, find_or_add, grown, new_table, table_bytes
 
-_BATCH = 12  # children, before a first expansion asks for fuller loads
-_STEPS = 3000  # of enumeration, in a first expansion
+_BATCH = 3  # children, before a first expansion asks for fuller loads
+_STEPS = 500  # of enumeration, in a first expansion
 _FIRST_ROWS = 1 << 12
 _WIDEST_BEAM = 1 << 20
 
@@ -33,7 +33,7 @@ _WIDEST_BEAM = 1 << 20
 _ROW, _PARENT, _DEPTH, _KEY, _MARK, _EFFORT, _LEFT, _RIGHT = _FIELDS = range(8)
 # The tally of the search, and then of the expansion under way.
 _NODES, _WORK, _EXPANDED, _LEVEL, _TAKEN, _GOAL, _FULL, _LOSSY = range(8)
-_CURRENT, _IDLE_CAP, _WORK_CAP, _CHILDREN, _WORST_IDLE, _WORST_KEY = range(8, 14)
+_CURRENT, _IDLE_CAP, _WORK_CAP, _CHILDREN, _WORST_IDLE, _BEST_IDLE, _WORST_KEY = range(8, 15)
 _PAUSED, _EXHAUSTED, _SWEPT = range(3)
 
 
@@ -88,9 +88,9 @@ def _merged(nodes: Ints, first: int, second: int) -> int:
 
 
 @inline
-def _queue(tree: Tree, level: int, node: int) -> None:
-    tree.nodes[node, _LEFT] = tree.nodes[node, _RIGHT] = 0
-    tree.heaps[level] = _merged(tree.nodes, tree.heaps[level], node)
+def _queue(nodes: Ints, heaps: Ints, level: int, node: int) -> None:
+    nodes[node, _LEFT] = nodes[node, _RIGHT] = 0
+    heaps[level] = _merged(nodes, heaps[level], node)
 
 
 @subroutine
@@ -112,37 +112,36 @@ def add_child(tree: Tree, state: Ints, key: int, mark: int, idle: int) -> None:
     if not remains:
         tally[_GOAL], tally[_IDLE_CAP] = child, -1
         return
-    _queue(tree, depth, child)
+    _queue(nodes, tree.heaps, depth, child)
     tally[_CHILDREN] += 1
-    tally[17] = min(tally[17], idle)
-    tally[_WORST_KEY], tally[_WORST_IDLE] = max(tally[_WORST_KEY], key), max(tally[_WORST_IDLE], idle)
-    if tally[_CHILDREN] % (tally[14] * nodes[parent, _EFFORT]) == 0:
-        tally[_IDLE_CAP] = min(
-            tally[_IDLE_CAP], (tally[_WORST_IDLE] - 1) // 2, tally[17] if tally[16] else INFINITY
-        )
+    tally[_WORST_KEY] = max(tally[_WORST_KEY], key)
+    tally[_BEST_IDLE], tally[_WORST_IDLE] = min(tally[_BEST_IDLE], idle), max(tally[_WORST_IDLE], idle)
+    if tally[_CHILDREN] % (_BATCH * nodes[parent, _EFFORT]) == 0:
+        tally[_IDLE_CAP] = min(tally[_IDLE_CAP], tally[_BEST_IDLE], (tally[_WORST_IDLE] - 1) // 2)
         tally[_WORST_IDLE] = 0
 
 
 @inline
-def _expand(space: Any, tree: Tree, node: int, spare: int, is_beam: bool) -> None:
-    nodes, tally, depth = tree.nodes, tree.tally, tree.nodes[node, _DEPTH]
-    tally[_CURRENT], tally[_IDLE_CAP] = node, INFINITY
-    tally[_WORK_CAP] = tally[_WORK] + tally[15] * nodes[node, _EFFORT]
+def _begin(tally: Ints, node: int, effort: int) -> None:
+    tally[_CURRENT], tally[_WORK_CAP] = node, tally[_WORK] + _STEPS * effort
+    tally[_IDLE_CAP] = tally[_BEST_IDLE] = INFINITY
     tally[_CHILDREN] = tally[_WORST_IDLE] = tally[_WORST_KEY] = 0
     tally[_EXPANDED] += 1
-    tally[17] = INFINITY
-    branch(space, tree, tree.table.keys[nodes[node, _ROW]], nodes[node, _MARK], depth, spare)
-    if tally[_IDLE_CAP] == INFINITY:
-        return
+
+
+@inline
+def _postpone(nodes: Ints, heaps: Ints, tally: Ints, is_beam: bool) -> None:
+    """The node has more loads than it made."""
+    node = tally[_CURRENT]
     if tally[_FULL]:
-        _queue(tree, tally[_LEVEL], node)
+        _queue(nodes, heaps, tally[_LEVEL], node)
     elif is_beam:
         tally[_LOSSY] = 1
     else:
         if tally[_CHILDREN]:
             nodes[node, _KEY] = tally[_WORST_KEY] + 1
         nodes[node, _EFFORT] *= 4
-        _queue(tree, depth + 1, node)
+        _queue(nodes, heaps, nodes[node, _DEPTH] + 1, node)
 
 
 @kernel
@@ -162,11 +161,14 @@ def _cycle(space: Any, tree: Tree, work_limit: int, beam: int) -> int:
             return _EXHAUSTED
         if node and (beam or tree.debts[level] <= 0):
             tree.heaps[level] = _merged(nodes, nodes[node, _LEFT], nodes[node, _RIGHT])
-            if tree.table.values[nodes[node, _ROW]] != node or nodes[node, _DEPTH] >= most:
+            row, depth, before = nodes[node, _ROW], nodes[node, _DEPTH], tally[_WORK]
+            if tree.table.values[row] != node or depth >= most:
                 continue
-            before = tally[_WORK]
-            _expand(space, tree, node, most - nodes[node, _DEPTH], beam > 0)
-            tree.debts[level] = (tally[_WORK] - before) // (2 * tally[15])
+            _begin(tally, node, nodes[node, _EFFORT])
+            branch(space, tree, tree.table.keys[row], nodes[node, _MARK], depth, most - depth)
+            if tally[_IDLE_CAP] < INFINITY:
+                _postpone(nodes, tree.heaps, tally, beam > 0)
+            tree.debts[level] = (tally[_WORK] - before) // (2 * _STEPS)
             tally[_TAKEN] += 1
             if tally[_TAKEN] < beam or tally[_FULL]:
                 continue
@@ -192,9 +194,8 @@ class CyclicSearch:
         self._nodes = np.empty((_FIRST_ROWS, len(_FIELDS)), dtype=np.int64)
         self._nodes[1], self._nodes[1, _EFFORT] = 0, 1
         self._heaps, self._debts = np.zeros((2, most_loads + 1), dtype=np.int64)
-        self._tally = np.zeros(20, dtype=np.int64)
+        self._tally = np.zeros(16, dtype=np.int64)
         self._heaps[0], self._tally[_NODES] = 1, 2
-        self._tally[14:17] = 8, 1000, 1
 
     def run(self, search: Search, work: int = INFINITY, beam: int = 0) -> None:
         """Go on for about `work` steps of enumeration."""

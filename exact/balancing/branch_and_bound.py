@@ -20,7 +20,7 @@ from permopt.exact.binpacking.bounds import Weighing, worths
 from permopt.exact.cyclic_search import CyclicSearch, take_turns
 from permopt.instances.balancing import Balancing
 
-_BULK = 0.02
+_BULK = 0.001  # idle time decides, and the longer tasks break ties
 _FIRST_TURN, _LONGEST_TURN = 20_000, 2_000_000
 
 

@@ -17,7 +17,7 @@ FRONT, BACK = 0, 1
 
 
 class Arcs(NamedTuple):
-    """Seen from `end`, the tasks directly after `task` are targets[end, starts[end, task]:starts[end, task + 1]]."""
+    """Seen from each end, the tasks directly after `task` are targets[starts[task]:starts[task + 1]]."""
 
     starts: Ints
     targets: Ints
@@ -29,7 +29,6 @@ class Line(NamedTuple):
     times: Ints
     cycle: int
     arcs: Arcs
-    orders: Ints  # keeps the precedences, and otherwise has long tasks first
     later: Ints  # [end, task, word]: every task that must come later
     tails: Ints  # the least time on the line after a task ends, idle time included
     urgent: Ints  # the tasks by falling tail
@@ -38,7 +37,7 @@ class Line(NamedTuple):
 
 def arcs_of(instance: Balancing) -> Arcs:
     pairs = instance.precedences
-    ranked = [ends[np.argsort(ends[:, 0], kind="stable")] for ends in (pairs, pairs[:, ::-1])]
+    ranked = [ends[np.lexsort((instance.sizes[ends[:, 1]], ends[:, 0]))] for ends in (pairs, pairs[:, ::-1])]
     starts = [np.searchsorted(ends[:, 0], np.arange(instance.size + 1)) for ends in ranked]
     return Arcs(np.array(starts), np.array([ends[:, 1] for ends in ranked]))
 
@@ -53,15 +52,17 @@ def lifted_times(instance: Balancing) -> tuple[Ints, int]:
 def line_of(instance: Balancing, extra: Sequence[Weighing] = ()) -> Line:
     size, arcs = instance.size, arcs_of(instance)
     times, cycle = lifted_times(instance)
-    orders = np.array(
-        [greedy_stations(arcs, end, times, np.zeros_like(times), 0)[0] for end in (FRONT, BACK)]
-    )
     weighings = best_weighings(times, instance.counts, cycle, extra)
     later = np.zeros((2, size, words_for(size)), dtype=np.int64)
     tails, urgent = np.zeros((2, 2, size), dtype=np.int64)
-    line = Line(times, cycle, arcs, orders, later, tails, urgent, weighings)
+    line = Line(times, cycle, arcs, later, tails, urgent, weighings)
     for end in (FRONT, BACK):
-        _find_tails(line, end, np.zeros_like(weighings.limits))
+        _find_tails(
+            line,
+            end,
+            np.ascontiguousarray(instance.working_order[:: 1 if end == BACK else -1]),
+            np.zeros_like(weighings.limits),
+        )
     return line
 
 
@@ -78,14 +79,14 @@ def stations_from_ends(line: Line) -> Ints:
     return np.maximum(1, -(-(line.tails[::-1] + line.times) // line.cycle))
 
 
-def greedy_stations(arcs: Arcs, end: int, priorities: Ints, times: Ints, cycle: int) -> tuple[Ints, Ints]:
+def greedy_stations(arcs: Arcs, end: int, priorities: Ints, times: Ints, cycle: int) -> Ints:
     """Fill stations from one end, always with the ready task of highest priority that fits.
 
-    Returns the tasks in the order taken, and the station of each task, counted from that end.
+    Returns the station of each task, counted from that end.
     """
-    order, stations, ready = np.empty((3, len(times)), dtype=np.int64)
-    _take_greedily(arcs, end, priorities, times, cycle, np.diff(arcs.starts[1 - end]), ready, order, stations)
-    return order, stations
+    stations, ready = np.empty((2, len(times)), dtype=np.int64)
+    _take_greedily(arcs, end, priorities, times, cycle, np.diff(arcs.starts[1 - end]), ready, stations)
+    return stations
 
 
 @kernel
@@ -97,10 +98,9 @@ def _take_greedily(
     cycle: int,
     waiting: Ints,
     ready: Ints,
-    order: Ints,
     stations: Ints,
 ) -> None:
-    count, taken, station, room = 0, 0, 0, cycle
+    count, station, room = 0, 0, cycle
     for task in range(len(times)):
         if waiting[task] == 0:
             ready[count] = task
@@ -115,8 +115,8 @@ def _take_greedily(
         if best < 0:
             station, room = station + 1, cycle
             continue
-        task = order[taken] = ready[best]
-        count, taken, room = count - 1, taken + 1, room - times[task]
+        task = ready[best]
+        count, room = count - 1, room - times[task]
         ready[best], stations[task] = ready[count], station
         for arc in range(arcs.starts[end, task], arcs.starts[end, task + 1]):
             follower = arcs.targets[end, arc]
@@ -127,7 +127,7 @@ def _take_greedily(
 
 
 @kernel
-def _find_tails(line: Line, end: int, weights: Ints) -> None:
+def _find_tails(line: Line, end: int, last_first: Ints, weights: Ints) -> None:
     """Fill `later`, `tails` and `urgent` for one end, in O(n²) (Johnson 1988).
 
     The tasks after a task, done in order of falling tail, take at least max(time so far + tail). That
@@ -136,7 +136,7 @@ def _find_tails(line: Line, end: int, weights: Ints) -> None:
     times, cycle, arcs, weighings = line.times, line.cycle, line.arcs, line.weighings
     later, tails, urgent = line.later[end], line.tails[end], line.urgent[end]
     for done in range(len(times)):
-        task = line.orders[1 - end, done]
+        task = last_first[done]
         for arc in range(arcs.starts[end, task], arcs.starts[end, task + 1]):
             follower = arcs.targets[end, arc]
             if not has_bit(later[task], follower):

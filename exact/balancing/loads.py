@@ -16,26 +16,16 @@ from permopt.core.compile import inline, kernel, subroutine
 from permopt.core.intrinsics import lowest_bit
 from permopt.core.primitives import copy, fill, flip_bit, has_bit
 from permopt.core.types import INFINITY, Ints
-from permopt.exact.balancing.line import BACK, FRONT, Line
+from permopt.exact.balancing.candidates import Candidates, can_total, gather, new_candidates
+from permopt.exact.balancing.line import FRONT, Line
 from permopt.exact.cyclic_search import Tree, add_child, charge, idle_cap, spend
 
 EITHER = 2  # as an end: the one with fewer loads, node by node
 
 _SAMPLE = 40  # loads that are counted to choose an end
 _SAMPLE_STEPS = 2000
-# A frame of the enumeration: one for each task in the load so far.
-_LOAD, _NEED, _SUPPLY, _SKIPPED, _CHOSEN = range(5)
-
-
-class Candidates(NamedTuple):
-    """The tasks that the next station could reach, numbered in an order that keeps the precedences."""
-
-    tasks: Ints
-    times: Ints
-    shortest: Ints  # of the times from here on
-    blocks: Ints  # [candidate, word]: itself and those that must come later
-    numbers: Ints  # of each task, or -1
-    chains: Ints  # for each task, a lower bound on the time of any load that holds it
+# A frame of the enumeration: one for the empty load, then one for each task taken.
+_LOAD, _NEED, _SUPPLY, _SKIPPED, _NUMBER, _TASK = _FIELDS = range(6)
 
 
 class StationLoads(NamedTuple):
@@ -78,7 +68,7 @@ class StationLoads(NamedTuple):
         end, fewest = self.end, _SAMPLE
         for turn in range(0 if end == EITHER else 2, 3):  # count at each end, then make the children
             side = end if turn == 2 else (depth + turn) % 2
-            count = _gather(line, self.candidates, state, side)
+            count = gather(line, self.candidates, state, side)
             child_mark, sample = mark + (side == FRONT), 0 if turn == 2 else fewest
             loads = _enumerate(self, tree, state, side, count, horizons[side], worth, child_mark, sample)
             if loads == 0:
@@ -89,12 +79,10 @@ class StationLoads(NamedTuple):
 
 def station_loads(line: Line, end: int, yields: Ints, worths: Ints) -> StationLoads:
     size, words = line.later.shape[1:]
-    tasks, times, shortest, numbers, chains, skipped = np.zeros((6, size + 1), dtype=np.int64)
-    blocks, alive = np.zeros((2, size + 1, words), dtype=np.int64)
-    candidates = Candidates(tasks, times, shortest, blocks, numbers, chains)
-    frames, needs = np.zeros((size + 1, 5), dtype=np.int64), np.zeros_like(line.weighings.limits)
-    child = np.zeros(words, dtype=np.int64)
-    return StationLoads(line, end, yields, worths, candidates, frames, alive, skipped, needs, child)
+    skipped, alive = np.zeros(size, dtype=np.int64), np.zeros((size + 1, words), dtype=np.int64)
+    frames = np.zeros((size + 1, len(_FIELDS)), dtype=np.int64)
+    needs, child = np.zeros_like(line.weighings.limits), np.zeros(words, dtype=np.int64)
+    return StationLoads(line, end, yields, worths, new_candidates(line), frames, alive, skipped, needs, child)
 
 
 def jackson_pairs(line: Line) -> Ints:
@@ -119,36 +107,6 @@ def _find_pairs(line: Line, followers: Ints, yields: Ints) -> None:
 
 
 @subroutine
-def _gather(line: Line, found: Candidates, state: Ints, end: int) -> int:
-    starts, targets, count = line.arcs.starts, line.arcs.targets, 0
-    for task in line.orders[end]:
-        found.numbers[task] = -1
-        if not has_bit(state, task):
-            continue
-        chain = direct = 0
-        for arc in range(starts[BACK - end, task], starts[BACK - end, task + 1]):
-            earlier = targets[BACK - end, arc]
-            if has_bit(state, earlier):
-                chain, direct = max(chain, found.chains[earlier]), direct + line.times[earlier]
-        found.chains[task] = max(chain, direct) + line.times[task]
-        if found.chains[task] <= line.cycle:
-            found.tasks[count], found.times[count], found.numbers[task] = task, line.times[task], count
-            count += 1
-    words, shortest = (count + 63) >> 6, INFINITY
-    for number in range(count - 1, -1, -1):
-        task, block = found.tasks[number], found.blocks[number, :words]
-        found.shortest[number] = shortest = min(shortest, found.times[number])
-        fill(block, 0)
-        flip_bit(block, number)
-        for arc in range(starts[end, task], starts[end, task + 1]):
-            follower = found.numbers[targets[end, arc]]
-            if follower >= 0:
-                for word in range(words):
-                    block[word] |= found.blocks[follower, word]
-    return count
-
-
-@subroutine
 def _enumerate(
     space: StationLoads,
     tree: Tree,
@@ -164,16 +122,11 @@ def _enumerate(
 
     Maximality, Jackson's rule and the idle time to spare all come down to a least load, `need`.
     """
-    line, found, frames, alive, yields = (
-        space.line,
-        space.candidates,
-        space.frames,
-        space.alive,
-        space.yields[end],
-    )
-    cycle, words = line.cycle, (count + 63) >> 6
-    frames[0, _LOAD], frames[0, _NEED], frames[0, _SUPPLY], frames[0, _SKIPPED] = 0, space.needs[0], 0, 0
+    line, found, frames, alive = space.line, space.candidates, space.frames, space.alive
+    times, cycle, yields, words = line.times, line.cycle, space.yields[end], (count + 63) >> 6
+    fill(frames[0], 0)
     fill(alive[0], 0)
+    frames[0, _NEED] = space.needs[0]
     for number in range(count):
         flip_bit(alive[0], number)
         frames[0, _SUPPLY] += found.times[number]
@@ -190,33 +143,30 @@ def _enumerate(
         number = -1
         if need <= min(cycle, load + frames[top, _SUPPLY]):
             number = _first(alive[top], words)
-            if number < 0 and _is_heavy_enough(space, top):
+            if number >= 0 and not can_total(found.totals, number, need - load, cycle - load):
+                number = -1
+            elif number < 0 and _is_heavy_enough(frames, top, line.weighings.weights, space.needs):
                 loads += 1
                 if not sample:
-                    _add_load(space, tree, state, top, worth, mark)
-            elif number >= 0 and load < need and load + found.shortest[number] > cycle:
-                number = -1
+                    key = worth - _take_out(frames, top, space.worths, state, space.child)
+                    add_child(tree, space.child, key, mark, cycle - load)
         if number < 0:
-            top -= 1
-            if top < 0:
+            if top == 0:
                 return loads
-            number = frames[top, _CHOSEN]
+            top, number = top - 1, frames[top, _NUMBER]
         elif load + found.times[number] <= cycle:
-            task, time, need = found.tasks[number], found.times[number], frames[top, _NEED]
-            for other in space.skipped[: frames[top, _SKIPPED]]:
-                if has_bit(yields[task], other):
-                    need = max(need, cycle + 1 - line.times[other] + time)
-            frames[top, _CHOSEN] = number
             top += 1
-            frames[top, _LOAD], frames[top, _NEED] = load + time, need
-            frames[top, _SUPPLY], frames[top, _SKIPPED] = (
-                frames[top - 1, _SUPPLY] - time,
-                frames[top - 1, _SKIPPED],
-            )
+            copy(frames[top - 1], frames[top])
             copy(alive[top - 1, :words], alive[top])
             flip_bit(alive[top], number)
+            _take(frames[top], number, found.tasks[number], times, cycle, yields, space.skipped)
             continue
-        _skip(space, end, top, number, words, horizon)
+        task = found.tasks[number]
+        if cycle + times[task] + line.tails[end, task] > horizon:  # the next station is too late for it
+            frames[top, _NEED] = INFINITY
+        else:
+            _skip(frames, top, task, times, cycle, yields, space.skipped)
+            frames[top, _SUPPLY] -= _block(alive[top], found.blocks[number], words, found.times)
 
 
 @inline
@@ -228,48 +178,57 @@ def _first(members: Ints, words: int) -> int:
 
 
 @inline
-def _skip(space: StationLoads, end: int, top: int, number: int, words: int, horizon: int) -> None:
-    """Leave a ready task out, and with it all that must follow it."""
-    line, found, frame = space.line, space.candidates, space.frames[top]
-    task, time = found.tasks[number], found.times[number]
-    if line.cycle + time + line.tails[end, task] > horizon:  # the station after this one is too late
-        frame[_NEED] = INFINITY
-        return
-    need = max(frame[_NEED], line.cycle + 1 - time)
-    for below in range(top):
-        chosen = space.frames[below, _CHOSEN]
-        if has_bit(space.yields[end, found.tasks[chosen]], task):
-            need = max(need, line.cycle + 1 - time + found.times[chosen])
-    space.skipped[frame[_SKIPPED]] = task
-    frame[_NEED], frame[_SKIPPED] = need, frame[_SKIPPED] + 1
-    for word in range(number >> 6, words):
-        blocked = space.alive[top, word] & found.blocks[number, word]
-        space.alive[top, word] ^= blocked
-        while blocked:
-            bit = lowest_bit(blocked)
-            frame[_SUPPLY] -= found.times[64 * word + bit]
-            blocked ^= 1 << bit
+def _take(frame: Ints, number: int, task: int, times: Ints, cycle: int, yields: Ints, skipped: Ints) -> None:
+    frame[_NUMBER], frame[_TASK] = number, task
+    frame[_LOAD] += times[task]
+    frame[_SUPPLY] -= times[task]
+    for place in range(frame[_SKIPPED]):
+        if has_bit(yields[task], skipped[place]):
+            frame[_NEED] = max(frame[_NEED], cycle + 1 - times[skipped[place]] + times[task])
 
 
 @inline
-def _is_heavy_enough(space: StationLoads, top: int) -> bool:
-    for row in range(1, len(space.needs)):
-        lacking = space.needs[row]
+def _skip(frames: Ints, top: int, task: int, times: Ints, cycle: int, yields: Ints, skipped: Ints) -> None:
+    """Leave a ready task out: it must then fit neither the idle time nor the place of a lesser task."""
+    longest = 0
+    for frame in range(1, top + 1):
+        if has_bit(yields[frames[frame, _TASK]], task):
+            longest = max(longest, times[frames[frame, _TASK]])
+    frames[top, _NEED] = max(frames[top, _NEED], cycle + 1 - times[task] + longest)
+    skipped[frames[top, _SKIPPED]] = task
+    frames[top, _SKIPPED] += 1
+
+
+@inline
+def _block(alive: Ints, block: Ints, words: int, times: Ints) -> int:
+    """Strike out the candidates of a block, and return the time that goes with them."""
+    lost = 0
+    for word in range(words):
+        struck = alive[word] & block[word]
+        alive[word] ^= struck
+        while struck:
+            bit = lowest_bit(struck)
+            lost, struck = lost + times[64 * word + bit], struck ^ (1 << bit)
+    return lost
+
+
+@inline
+def _is_heavy_enough(frames: Ints, top: int, weights: Ints, needs: Ints) -> bool:
+    for row in range(1, len(needs)):
+        lacking, frame = needs[row], top
+        while lacking > 0 and frame:
+            lacking, frame = lacking - weights[frames[frame, _TASK], row], frame - 1
         if lacking > 0:
-            for below in range(top):
-                lacking -= space.line.weighings.weights[
-                    space.candidates.tasks[space.frames[below, _CHOSEN]], row
-                ]
-            if lacking > 0:
-                return False
+            return False
     return True
 
 
 @inline
-def _add_load(space: StationLoads, tree: Tree, state: Ints, top: int, worth: int, mark: int) -> None:
-    copy(state, space.child)
-    for below in range(top):
-        task = space.candidates.tasks[space.frames[below, _CHOSEN]]
-        flip_bit(space.child, task)
-        worth -= space.worths[task]
-    add_child(tree, space.child, worth, mark, space.line.cycle - space.frames[top, _LOAD])
+def _take_out(frames: Ints, top: int, worths: Ints, state: Ints, child: Ints) -> int:
+    """Make the state without the load, and return the load's worth."""
+    copy(state, child)
+    worth = 0
+    for frame in range(1, top + 1):
+        flip_bit(child, frames[frame, _TASK])
+        worth += worths[frames[frame, _TASK]]
+    return worth

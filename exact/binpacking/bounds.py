@@ -16,7 +16,7 @@ from permopt.core.types import Ints
 
 _FINEST_STEP = 24
 _KEPT = 4
-_WORTH_UNIT = 2**20
+_WORTH_UNIT = 2**30
 
 
 class Weighing(NamedTuple):

@@ -20,7 +20,7 @@ def apply_rules(instance: Balancing, search: Search, line: Line) -> None:
     for end in (FRONT, BACK):
         followers = np.bitwise_count(line.later[end].view(np.uint64)).sum(axis=1, dtype=np.int64)
         for priorities in (line.times, line.times + line.tails[end], followers):
-            _, stations = greedy_stations(line.arcs, end, priorities, line.times, line.cycle)
+            stations = greedy_stations(line.arcs, end, priorities, line.times, line.cycle)
             if stations.max() + 1 < search.cost:
                 search.offer(instance.stations(stations if end == FRONT else -stations))
             search.check()

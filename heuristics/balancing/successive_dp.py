@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -52,5 +52,7 @@ def solve(instance: Balancing, search: Search) -> None:
         apply_rules(instance, search, line)
     search.prove(line_bound(line))
     cuts, earlier = np.zeros((2, BLOCKS + 1), dtype=np.int64)
-    blocks = TaskBlocks(np.concatenate(search.best), line, cuts, np.zeros_like(line.times), earlier)
+    blocks = TaskBlocks(
+        np.concatenate(cast(list[Ints], search.best)), line, cuts, np.zeros_like(line.times), earlier
+    )
     successive_dp(search, blocks, lambda order: search.offer(stations_of(instance, line, order)))

@@ -8,7 +8,7 @@ awkward items end up in bins, and easy ones come out. The trades are BuljubaÅ¡iÄ
 from __future__ import annotations
 
 from itertools import cycle
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -80,7 +80,7 @@ class Exchanges:
         search, growth = self._search, next(self._growths)
         while steps > 0 and not search.stopped:
             if search.cost < self._cost:
-                self._start(search.best)
+                self._start(cast(list[Ints], search.best))
                 steps -= self._stock.total
             self._trading.urgencies[:] = self._trading.sizes / self._stock.capacity
             with search.link() as link:

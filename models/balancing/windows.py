@@ -9,14 +9,14 @@ from permopt.instances.balancing import Balancing
 
 
 class Windows:
-    """Of `stations` in all, at least `least` are used. A task stands from its `first` to its `last`, from 0."""
+    """Of all `stations`, numbered from 0, `least` or more are used. A task has a `first` and a `last`."""
 
     def __init__(self, instance: Balancing, search: Search, is_open: bool) -> None:
         line = line_of(instance)
         self.least, self.stations = line_bound(line), instance.size
         if not is_open:
             greedy = greedy_stations(line.arcs, FRONT, line.times + line.tails[FRONT], line.times, line.cycle)
-            self.stations = int(greedy[1].max()) + 1 if search.best is None else search.cost
+            self.stations = int(greedy.max()) + 1 if search.best is None else search.cost
         from_front, from_back = stations_from_ends(line)
         self.first: list[int] = (from_front - 1).tolist()
         self.last: list[int] = (self.stations - from_back).tolist()
