@@ -1,0 +1,65 @@
+"""QAPLIB's instances and solutions, and a table of flows with a table of distances."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import Ints
+from permopt.instances.formats.matrix import read_matrix
+from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
+from permopt.instances.formats.tokens import Tokens, is_all_numbers
+from permopt.instances.numbers import check_size
+from permopt.instances.qap import Qap
+
+SOLUTION_ENDINGS = (".sln",)
+
+
+def recognise(source: Source) -> int:
+    words = source.head.split() if is_all_numbers(source.head) else []
+    if not words or not words[0].isdigit() or len(words[0]) > 5:
+        return NO
+    expected = 1 + 2 * int(words[0]) ** 2
+    if len(source.head) == len(source.text):
+        return CERTAIN if len(words) == expected > 1 else NO
+    found = sum(len(line.split()) for line in source.text.split("\n")) if len(words) < expected else 0
+    return CERTAIN if found == expected else POSSIBLE if source.ending == ".dat" else NO
+
+
+def read(source: Source, distances: Any = None, fix: Any = None) -> Qap:
+    if distances is not None:
+        (flow, labels), (distance, sites) = read_matrix(source, blank=0), read_matrix(distances)
+        return Qap(flow, distance, fix=fix, labels=labels, site_labels=sites, name=source.stem)
+    if not source.head.lstrip()[:1].isdigit() or any(mark in source.head for mark in ",;"):
+        raise source.error(
+            "expected QAPLIB's size and two matrices, or a table of flows and --distances FILE"
+        )
+    tokens = Tokens(source)
+    size = tokens.integer("the number of facilities", 1)
+    check_size(size, "facilities")
+    flow, distance = (tokens.numbers(size * size, f"the {what} matrix") for what in ("flow", "distance"))
+    tokens.finish("the distance matrix")
+    return Qap(flow.reshape(size, size), distance.reshape(size, size), fix=fix, name=source.stem)
+
+
+def format_solution(instance: Qap, sites: Ints) -> str:
+    return f"{instance.size} {instance.value(instance.cost(sites))}\n{' '.join(map(str, sites + 1))}\n"
+
+
+def parse_solution(instance: Qap, source: Source) -> Ints:
+    """The size, the value and a permutation. Some published files count from 0, or list each site's
+    facility; the value tells the second kind."""
+    tokens = Tokens(source, source.text.replace(",", " "))
+    if (size := tokens.integer("the number of facilities", 1)) != instance.size:
+        raise tokens.error(f"found a solution for {size} facilities; expected {instance.size}")
+    value, sites = tokens.number("the solution's value"), tokens.integers(size, "the sites")
+    tokens.finish("the sites")
+    sites = sites if sites.min() == 0 else sites - 1
+    with suppress(InputError):
+        inverse = np.argsort(instance.as_permutation(sites))
+        if instance.value(instance.cost(sites)) != value == instance.value(instance.cost(inverse)):
+            return inverse
+    return sites
