@@ -1,4 +1,4 @@
-"""The manual's `sh` and `python` blocks run, its links lead somewhere, and its generated pages are current."""
+"""The manual: its `sh` and `python` blocks run, its links hold, and its generated pages are current."""
 
 import re
 import runpy

@@ -16,7 +16,9 @@ def greedy_tour(matrix: Ints, tails: Ints, heads: Ints, *, directed: bool) -> In
 
 
 @kernel
-def _build(matrix: Ints, tails: Ints, heads: Ints, directed: bool, sides: Ints, far_end: Ints, order: Ints) -> bool:
+def _build(
+    matrix: Ints, tails: Ints, heads: Ints, directed: bool, sides: Ints, far_end: Ints, order: Ints
+) -> bool:
     """`sides[city]` holds its neighbours: on directed paths, the next and then the one before."""
     for arc in range(len(tails)):
         tail, head = tails[arc], heads[arc]

@@ -24,7 +24,7 @@ from permopt.models.cutting.support import Graph, Support
 
 _LEAST_VIOLATION = 0.01
 _MOST_SETS = 60
-EXP=0.5
+_NOVELTY = 0.4  # so that one round's cuts spread over the graph
 
 
 class ParityCuts(NamedTuple):
@@ -152,7 +152,10 @@ def _handles(tree: _Tree, flipped: Flags, sets: Ints, uses: Flags, handles: Flag
 def parity_cuts(
     support: Support, sets: Ints, borders: Reals, most: int, rng: np.random.Generator, noise: float
 ) -> ParityCuts:
-    """Violated cuts of a connected support graph, from bit sets of its nodes with these borders."""
+    """Violated cuts of a connected support graph, from bit sets of its nodes with these borders.
+
+    `noise` disturbs the order of elimination, so that another call finds other cuts.
+    """
     nodes, edges = len(support.graph.starts) - 1, len(support.tails)
     cycles = edges - nodes + 1
     width = words_for(cycles)
@@ -177,8 +180,8 @@ def parity_cuts(
 
     found = np.flatnonzero(totals[:, 0] < 1 - _LEAST_VIOLATION)
     found = found[set_sizes(circuits[found] & pack_sets(member[None] >= edges)) <= _MOST_SETS]
-    merit = (1 - totals[found, 0]) / (totals[found, 1] + 20) ** EXP
-    chosen = unlike(circuits, found[np.argsort(-merit, kind="stable")], most)
+    merit = (1 - totals[found, 0]) / (totals[found, 1] + 20) ** 0.25
+    chosen = unlike(circuits, found[np.argsort(-merit, kind="stable")], most, _NOVELTY)
     uses = np.zeros((len(chosen), len(sizes) + 1), dtype=bool)  # the last column takes unused pivots
     uses[:, member] = unpack_sets(circuits[chosen], cycles)
     uses[np.arange(len(chosen)), chosen] = True

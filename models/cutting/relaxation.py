@@ -22,6 +22,7 @@ class Relaxation(ABC):
     rows: Sequence[Cuts] = ()  # these never leave the LP
     ones: Ints = np.zeros(0, dtype=np.int64)  # columns that are 1 in every solution
     core: Ints | None = None  # the columns that the LP starts with, if not all; the rest are priced
+    backbone: Ints = np.zeros(0, dtype=np.int64)  # core columns that stay, to keep the core feasible
 
     # Cutting ends when the last `patience` rounds closed less than this share of the remaining gap.
     root_patience, root_progress = 5, 0.02

@@ -151,7 +151,9 @@ class TourPool(Pool):
 
     def _stored(self) -> _Terms:
         width = words_for(self.size)
-        return _Terms(self._words[: width * len(self._set_numbers)].reshape(-1, width), self._starts, self._terms)
+        return _Terms(
+            self._words[: width * len(self._set_numbers)].reshape(-1, width), self._starts, self._terms
+        )
 
     def _slacks(self, sets: Flags) -> tuple[Ints, Reals]:
         """Each set's term, and what its slack adds to the row's right side."""

@@ -12,10 +12,13 @@ from permopt.models.cutting.parity import parity_cuts
 from permopt.models.cutting.pool import Cuts, Point
 from permopt.models.cutting.relaxation import Relaxation
 from permopt.models.cutting.subtours import light_sets, violated_sets
-from permopt.models.cutting.support import components, new_graph, shrunk, support_of
+from permopt.models.cutting.support import Support, components, new_graph, shrunk, support_of
 from permopt.models.cutting.tour_pool import TourPool
 
-P = dict(below=3.2, most=30, noise=0.3, idle=15, per=10000, split=1, enough=1, least=0, secs=10, tries=2, deep=99)
+_LIGHT_BORDER = 3.2  # sets with less on their border may go into parity cuts
+_MOST_SUBTOURS = 50
+_FEW_SUBTOURS = 10  # until there are fewer, parity cuts are not worth their time
+_WATCHED_ROUNDS = 15
 
 
 class TourRelaxation(Relaxation):
@@ -39,33 +42,39 @@ class TourRelaxation(Relaxation):
         self._watched = self._idle = np.zeros(0, dtype=np.int64)  # earlier cuts, and rounds since they broke
 
     def separate(self, point: Point, depth: int) -> Sequence[Cuts]:
-        arcs = self.pool.tails[point.columns], self.pool.heads[point.columns], point.values
-        support = support_of(self._city_of, *arcs)
-        self.unsettled = components(support.graph).any() or point.is_whole()
+        pool = self.pool
+        support = support_of(
+            self._city_of, pool.tails[point.columns], pool.heads[point.columns], point.values
+        )
+        self.unsettled = bool(components(support.graph).any()) or point.is_whole()
         if self.unsettled:
-            return [self.pool.add_subtours(violated_sets(support, self.size))]
+            return [pool.add_subtours(violated_sets(support, self.size))]
         support = shrunk(support, self.rng)
-        light = light_sets(support, P["below"])
-        subtours = self.pool.add_subtours(violated_sets(support, 50, light)).ids
-        self.unsettled = len(subtours) >= P["secs"]
+        light = light_sets(support, _LIGHT_BORDER)
+        subtours = pool.add_subtours(violated_sets(support, _MOST_SUBTOURS, light))
+        self.unsettled = len(subtours.ids) >= _FEW_SUBTOURS
         if self.unsettled:
-            return [Cuts(self.pool, subtours)]
-        most = P["most"] + self.size // P["per"]
-        found = [self.pool.violated(self._watched, point, most).ids]
-        for attempt in range(P["tries"]):
-            if attempt == P["split"] and self.directed:
-                tails, heads = (np.concatenate(ends) for ends in zip(arcs[:2], self._ties, strict=True))
-                values = np.concatenate((point.values, np.ones(self.size)))
-                support = shrunk(support_of(np.arange(self.pool.size), tails, heads, values), self.rng)
-                light = light_sets(support, P["below"])
-            if sum(map(len, found)) < most * P["enough"] or attempt < P["least"]:
-                cuts = parity_cuts(support, *light, most, self.rng, P["noise"] * (attempt + 0.1))
-                found.append(self.pool.add_parity(cuts).ids)
-        self._watch(np.unique(np.concatenate(found)))
-        return [Cuts(self.pool, np.unique(np.concatenate((subtours, *found))))]
+            return [subtours]
+        most = 20 if self.directed else 25 + self.size // 40
+        found = pool.violated(self._watched, point, most).ids
+        if self.directed or len(found) < most:
+            found = np.union1d(found, pool.add_parity(parity_cuts(support, *light, most, self.rng, 0.03)).ids)
+        if self.directed:
+            support = shrunk(self._split_support(point), self.rng)
+            light = light_sets(support, _LIGHT_BORDER)
+        if self.directed or len(found) < most:
+            found = np.union1d(found, pool.add_parity(parity_cuts(support, *light, most, self.rng, 0.3)).ids)
+        self._watch(found)
+        return [Cuts(pool, np.union1d(subtours.ids, found))]
+
+    def _split_support(self, point: Point) -> Support:
+        tails = np.concatenate((self.pool.tails[point.columns], self._ties[0]))
+        heads = np.concatenate((self.pool.heads[point.columns], self._ties[1]))
+        values = np.concatenate((point.values, np.ones(self.size)))
+        return support_of(np.arange(self.pool.size), tails, heads, values)
 
     def _watch(self, broken: Ints) -> None:
-        kept = (self._idle < P["idle"]) & ~np.isin(self._watched, broken, assume_unique=True)
+        kept = (self._idle < _WATCHED_ROUNDS) & ~np.isin(self._watched, broken, assume_unique=True)
         self._watched = np.concatenate((self._watched[kept], broken))
         self._idle = np.concatenate((self._idle[kept] + 1, np.zeros_like(broken)))
 

@@ -139,7 +139,7 @@ class BranchAndCut:
                 if len(entering):
                     lp.add_columns(entering)
                     if certificate.bound < lp.objective - 0.2 * self._gap():
-                        objectives[:-1] = []
+                        objectives.clear()
                 elif not cuts:
                     return certificate
             lp.drop_rows(relaxation.row_age)
@@ -212,9 +212,11 @@ class BranchAndCut:
         _, upper = self._fixed_by(certificate, lp.lower, lp.upper)
         dear = ~upper
         rank = len(lp.core) if self.relaxation.core is None else len(self.relaxation.core) // 2
-        if rank < len(lp.core) and lp.objective > self._thinned_at + 1e-6:  # or pricing could cycle
-            self._thinned_at = lp.objective
-            dear |= certificate.reduced > np.partition(certificate.reduced[lp.core], rank)[rank]
+        if rank < len(lp.core) and certificate.bound > self._thinned_at + 1e-6:  # or pricing could cycle
+            self._thinned_at = certificate.bound
+            limit = np.partition(certificate.reduced[lp.core], rank)[rank]
+            spare = ~np.isin(lp.alive[lp.core], self.relaxation.backbone)
+            dear[lp.core] |= spare & (certificate.reduced[lp.core] > limit)
         dear[lp.core[lp.x > 0]] = False
         lp.drop_columns(dear & (certificate.reduced > 1e-3) & ~lp.lower)
         lp.set_bounds(lp.lower, upper)

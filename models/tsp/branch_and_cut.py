@@ -17,7 +17,8 @@ _NEIGHBOURS = 6
 
 
 class TspRelaxation(TourRelaxation):
-    def __init__(self, tsp: Tsp, search: Search) -> None:
+    def __init__(self, tsp: Tsp, search: Search, likely: tuple[Ints, Ints] | None = None) -> None:
+        """`likely` are the tails and heads of allowed arcs to start from, in place of the cheapest."""
         search.reserve(BYTES_PER_ARC * tsp.size**2 / (1 + tsp.symmetric), "the list of arcs")
         self.tsp = tsp
         allowed = tsp.matrix < INFINITY
@@ -26,9 +27,10 @@ class TspRelaxation(TourRelaxation):
         super().__init__(tsp.size, tails, heads, cost, directed=not tsp.symmetric, rng=search.rng)
         self._keys = tails * tsp.size + heads
         self.ones = self.columns_of(*tsp.fixed_edges.T)
-        self.core = self.columns_of(*self._near_arcs())
+        self.core = self.columns_of(*(likely or self._near_arcs()))
         if search.best is not None:
-            self.core = np.union1d(self.core, self.columns_of(search.best, np.roll(search.best, -1)))
+            self.backbone = self.columns_of(search.best, np.roll(search.best, -1))
+            self.core = np.union1d(self.core, self.backbone)
 
     def columns_of(self, tails: Ints, heads: Ints) -> Ints:
         if not self.directed:

@@ -11,7 +11,8 @@ from permopt.core.errors import InputError
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Ints, Reals
 from permopt.heuristics.tsp import lin_kernighan
-from permopt.heuristics.tsp.candidates import as_rows
+from permopt.heuristics.tsp.candidates import LEAVING, as_rows
+from permopt.heuristics.tsp.tilting import tilting_of
 from permopt.instances.numbers import MAX_DENSE_ITEMS
 from permopt.instances.tsp import Tsp
 from permopt.models.cutting.pool import Point
@@ -20,23 +21,22 @@ from permopt.models.tsp.branch_and_cut import TspRelaxation
 
 _CANDIDATES = 6
 _WORTH_A_THREAD = 150  # cities
-_CITIES_A_ROOT_SECOND = 700  # beyond this times the root of the seconds left, the LP would not get far
 
 
 class _GuidedRelaxation(TspRelaxation):
     """Shows Lin-Kernighan the arcs of least reduced cost, and has it start from the LP's own tours."""
 
     candidates: Ints | None = None
+    _pricings = 0
 
     def priced(self, columns: Ints, reduced: Reals, search: Search) -> None:
-        self._prices = columns, reduced
+        self._pricings += 1
+        if self._pricings > 1:  # the first LP has no cuts, and tells little
+            self.candidates = self._cheapest(columns, reduced)
 
     def round(self, point: Point, depth: int, search: Search) -> None:
-        self._calls = getattr(self, "_calls", 0) + 1
-        if self._calls == 1 or (tour := self.tour_near(point)) is None:
+        if self.candidates is None or (tour := self.tour_near(point)) is None:
             return
-        if not depth:
-            self.candidates = self._cheapest(*self._prices)
         with search.subproblem(self.tsp, lift=lambda found: found) as run:
             run.offer(tour)
             kicks = self.size // (8 if depth else 2)
@@ -59,11 +59,16 @@ def solve(tsp: Tsp, search: Search) -> None:
     if search.threads > 1 and tsp.size >= _WORTH_A_THREAD:
         search.in_parallel([lambda: _prove(tsp, search), lambda: _keep_improving(tsp, search)])
         return
-    if tsp.size > _CITIES_A_ROOT_SECOND * math.sqrt(search.seconds_left) / 2:
+    if tsp.size > _cities_in_reach(search) / 2:
         with search.phase(0.5) as first:
             lin_kernighan.solve(tsp, first, kicks=20 * tsp.size)
     _prove(tsp, search)
     _keep_improving(tsp, search)
+
+
+def _cities_in_reach(search: Search) -> float:
+    """The most for which the LP gives a useful bound in the time left; it prices every pair of cities."""
+    return 700 * math.sqrt(search.seconds_left + 1)
 
 
 def _try_every_tour(tsp: Tsp, search: Search) -> None:
@@ -74,16 +79,27 @@ def _try_every_tour(tsp: Tsp, search: Search) -> None:
 
 
 def _prove(tsp: Tsp, search: Search) -> None:
-    if search.stopped or tsp.size > min(MAX_DENSE_ITEMS, _CITIES_A_ROOT_SECOND * math.sqrt(search.seconds_left + 1)):
+    if search.stopped or tsp.size > min(MAX_DENSE_ITEMS, _cities_in_reach(search)):
         return
     with search.phase() as phase:
-        relaxation = _GuidedRelaxation(tsp, phase)
+        relaxation = _GuidedRelaxation(tsp, phase, _likely_edges(tsp, phase))
         tree, nodes = BranchAndCut(relaxation, phase), 1
         while not phase.stopped and not tree.is_finished():
             tree.run(nodes)
             if nodes > 1 and not phase.stopped:
                 lin_kernighan.solve(tsp, phase, kicks=nodes * tsp.size // 8, candidates=relaxation.candidates)
             nodes *= 4
+
+
+def _likely_edges(tsp: Tsp, search: Search) -> tuple[Ints, Ints] | None:
+    """Lin-Kernighan's candidates, which are ranked by 1-trees and so reach from cluster to cluster."""
+    if not tsp.symmetric:
+        return None
+    lists = tilting_of(tsp, search).terrain.lists
+    tails, ranks = np.nonzero(lists.costs[LEAVING] < INFINITY)
+    heads = lists.cities[LEAVING][tails, ranks].astype(np.int64)
+    allowed = tsp.matrix[tails, heads] < INFINITY
+    return tails[allowed], heads[allowed]
 
 
 def _keep_improving(tsp: Tsp, search: Search) -> None:
