@@ -40,7 +40,9 @@ def run_column(table: str, column: str, options: argparse.Namespace) -> None:
     for name in (name for name in values if not options.only or name in options.only):
         instance = permopt.read(data_folder() / "sop" / today[name]["file"], "sop")
         found = mean(
-            permopt.solve(instance, method, time_limit=seconds, threads=1, seed=seed, local_search=local_search).objective
+            permopt.solve(
+                instance, method, time_limit=seconds, threads=1, seed=seed, local_search=local_search
+            ).objective
             for seed in range(options.seeds)
         )
         rows.append([100 * (found / best - 1) for best in (values[name], int(today[name]["best"]))])

@@ -18,7 +18,13 @@ from permopt.core.types import INFINITY, Flags, Ints
 from permopt.instances.base import Instance
 from permopt.instances.frames import square_of
 from permopt.instances.numbers import as_square
-from permopt.instances.precedences import as_pairs, name_broken, name_cycle, transitive_closure, transitive_reduction
+from permopt.instances.precedences import (
+    as_pairs,
+    name_broken,
+    name_cycle,
+    transitive_closure,
+    transitive_reduction,
+)
 from permopt.instances.travel_costs import MatrixCosts, costs_from_data
 
 
@@ -99,12 +105,16 @@ class Sop(Instance):
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
-        return cls(costs_from_data({"matrix": data["matrix"]}), before=data["before"], labels=labels, name=name)
+        return cls(
+            costs_from_data({"matrix": data["matrix"]}), before=data["before"], labels=labels, name=name
+        )
 
 
 def _pairs_of_the_ends(size: int) -> Ints:
     nodes = np.arange(size - 1)
-    return np.vstack([np.column_stack([0 * nodes, nodes + 1]), np.column_stack([nodes, 0 * nodes + size - 1])])
+    return np.vstack(
+        [np.column_stack([0 * nodes, nodes + 1]), np.column_stack([nodes, 0 * nodes + size - 1])]
+    )
 
 
 def adjacent_pairs(precedes: Flags, direct: Ints) -> Flags:

@@ -16,7 +16,9 @@ _MOST_NODES = 2000
 
 
 @kernel
-def _count(order: Ints, later: Ints, tables: tuple[StateTable, StateTable], counts: Reals, key: Ints) -> float:
+def _count(
+    order: Ints, later: Ints, tables: tuple[StateTable, StateTable], counts: Reals, key: Ints
+) -> float:
     """Each node in turn is placed, or is ready, or is barred by an earlier one that is not placed.
 
     Choices that bar the same later nodes merge. `counts[parity, row]` holds their sets and their states.

@@ -37,11 +37,11 @@ class Completion(NamedTuple):
     first_head: Ints  # the assignment of the whole network
     first_tail: Ints
     entry: Ints  # the caller's: the cost of the path up to each node as the next, else INFINITY
+    distance: Ints
     head_of: Ints
     tail_of: Ints
     tail_dual: Ints  # never above zero, so a list by rising slack can be cut short
     head_dual: Ints
-    distance: Ints
     via: Ints
     met: Ints  # the tails that have a distance, the settled ones first
     loose: Ints
@@ -82,11 +82,9 @@ def price(network: Network, cuts: Flags, duals: Reals, search: Search) -> Prices
     steps = np.where(slack <= gap, slack + paid, INFINITY)
     heads, tails = _arcs_by_slack(slack, gap, search)
     arcs = np.searchsorted(heads, np.arange(size + 1)), tails, slack[tails, heads]
-    entry, distance = np.full((2, size), INFINITY)
-    head_of, tail_of, tail_dual, head_dual, via, met, loose = np.zeros((7, size), dtype=np.int64)
-    work = entry, head_of, tail_of, tail_dual, head_dual, distance, via, met, loose, np.zeros(size, dtype=bool)
     fixed = legs, weights, pack_sets(network.precedes.T), *arcs, assignment.column_of, assignment.row_of
-    return Prices(scale, base, int(weights.sum()), steps, Completion(*fixed, *work))
+    work = *np.full((2, size), INFINITY), *np.zeros((7, size), dtype=np.int64), np.zeros(size, dtype=bool)
+    return Prices(scale, base, int(weights.sum()), steps, Completion._make(fixed + work))
 
 
 def _arcs_by_slack(slack: Ints, gap: int, search: Search) -> tuple[Ints, Ints]:
@@ -103,7 +101,7 @@ def _arcs_by_slack(slack: Ints, gap: int, search: Search) -> tuple[Ints, Ints]:
 
 def _legs_of(cuts: Flags, duals: Reals) -> tuple[Ints, Ints]:
     """Only the first of two legs keeps its targets: past them, its crossing could be the second's."""
-    present, size = cuts[:, :, SOURCES].any(axis=2), cuts.shape[-1]
+    present, size = cuts[:, :, SOURCES].sum(axis=2) > 0, cuts.shape[-1]
     legs = np.concatenate((cuts, ~(cuts[:, :, [TAILS]] | cuts[:, :, [HEADS]])), axis=2)
     legs[:, 1, TARGETS] = legs[~present[:, 1], 0, TARGETS] = False
     packed = pack_sets(legs[present].reshape(-1, size))
@@ -170,7 +168,7 @@ def _shortest_paths(completion: Completion, head: int, least: int, limit: int) -
         base = reached - completion.head_dual[head]
         through = base + completion.entry[head] - least - completion.tail_dual[_START]
         if through <= limit and completion.is_open[_START]:
-            met = _relax(completion, np.int64(_START), head, through, met)
+            met = _relax(completion, _START, head, through, met)
             limit = through if completion.head_of[_START] == _FREE else limit
         for arc in range(completion.starts[head], completion.starts[head + 1]):
             if base + completion.slacks[arc] > limit:
@@ -221,12 +219,16 @@ def _augment(completion: Completion, head: int, least: int, limit: int) -> int:
 
 
 @inline
-def owe_assignment(completion: Completion, remaining: Ints, nexts: Ints, least: int, limit: int) -> None:
+def owe_assignment(completion: Completion, remaining: Ints, nexts: Ints, limit: int) -> None:
     """Add to each `entry` of `nexts` the least slack of an assignment of the remaining nodes from it.
 
-    `least` is the smallest entry. One that would pass `limit` becomes INFINITY.
+    An entry that would pass `limit` is only sure to end above it.
     """
-    is_open, entry, loose = completion.is_open, completion.entry, 0
+    is_open, entry, loose, least = completion.is_open, completion.entry, 0, INFINITY
+    for node in nexts:
+        least = min(least, entry[node])
+    if least > limit:
+        return
     for node in range(len(is_open)):
         is_open[node] = (remaining[node >> 6] >> (node & 63)) & 1
         completion.tail_dual[node] = completion.head_dual[node] = 0

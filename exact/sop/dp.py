@@ -19,7 +19,7 @@ from permopt.exact.sop.twins import with_twins_ordered
 from permopt.instances.sop import Sop
 
 _FIRST_WIDTH, _WIDENING = 16, 5
-_BOTH_ENDS_UP_TO = 100
+_BOTH_ENDS_UP_TO = 100  # but always where states are few: a narrow stretch may then favour one end late
 _WORK_OF_A_LAYER = 500
 
 
@@ -45,22 +45,22 @@ class Beams:
 
     def widen(self, search: Search) -> None:
         """Run the next beam, unless a pass over all states is not much more work."""
-        if self.all_states < 2 * _WIDENING * self.work:
+        if self.all_states < _WIDENING * self.work:
             self.run_in_full(search)
             return
         better = int(self._bounds[1] > self._bounds[0])
-        for end in (1 - better, better) if self.width <= _BOTH_ENDS_UP_TO else (better,):
-            self._sweep(search, end, self.width)
+        both = self.width <= _BOTH_ENDS_UP_TO or self.all_states < 100 * self.work * _WIDENING
+        plain = self.width * self._ends[0][0].size if self.all_states < np.inf else 0
+        for end in (better, 1 - better) if both else (better,):
+            self._sweep(search, end, self.width, plain)
         self.width *= _WIDENING
 
     def run_in_full(self, search: Search) -> None:
-        network = self._ends[0][0]
-        self.bound_by(network, no_cuts(network.size), np.zeros(0))
-        self._sweep(search, 0, 0)
+        self._sweep(search, 0, 0, INFINITY)
 
-    def _sweep(self, search: Search, end: int, width: int) -> None:
+    def _sweep(self, search: Search, end: int, width: int, plain: int) -> None:
         search.check()
-        (network, cuts), states = self._ends[end], search.stats.get("states", 0)
+        (network, cuts), states = self._ends[end], search.stats.get("bounded_states", 0)
         if end not in self._prices:
             self._prices[end] = price(network, cuts, self._duals, search)
         if (prices := self._prices[end]) is None:
@@ -68,9 +68,9 @@ class Beams:
             return
         if search.root_bound is None:
             search.prove_root(min(network.true_cost(prices.length_above(prices.owed)), search.cost))
-        self._bounds[end] = sweep(network, prices, search, width)
+        self._bounds[end] = sweep(network, prices, search, width, plain)
         per_state = 10 + network.size // 4 + len(cuts) // 3
-        self.work = network.size * _WORK_OF_A_LAYER + per_state * (search.stats["states"] - states)
+        self.work = network.size * _WORK_OF_A_LAYER + per_state * (search.stats["bounded_states"] - states)
 
 
 def solve(instance: Sop, search: Search) -> None:

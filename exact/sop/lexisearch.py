@@ -35,7 +35,11 @@ class SopWords(NamedTuple):
     def alphabet(self, depth: int, letters: Ints) -> int:
         found = 0
         for node in range(1, len(self.cost)):
-            if self.waiting[node] == 0 and not self.placed[node] and self.cost[self.last[depth], node] < INFINITY:
+            if (
+                self.waiting[node] == 0
+                and not self.placed[node]
+                and self.cost[self.last[depth], node] < INFINITY
+            ):
                 letters[found] = node
                 self.scratch[found] = self.cost[self.last[depth], node] - self.saved[depth, 1, node]
                 found += 1
@@ -100,10 +104,19 @@ def solve(
         saved[0], bounds[0] = root[:4], root_bound
         placed = np.zeros(size, dtype=bool)
         work = new_assignment(size)
-        return SopWords(cost, starts, successors, waiting, placed, last, length, bounds, saved, assigns, work, scratch)
+        return SopWords(
+            cost, starts, successors, waiting, placed, last, length, bounds, saved, assigns, work, scratch
+        )
 
     lexisearch(
-        instance, search, make_words, size - 1, size, decode=lambda word: np.append(0, word), nodes=nodes, trace=trace
+        instance,
+        search,
+        make_words,
+        size - 1,
+        size,
+        decode=lambda word: np.append(0, word),
+        nodes=nodes,
+        trace=trace,
     )
 
 

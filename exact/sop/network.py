@@ -64,7 +64,7 @@ class Network:
 
     def mirrored(self) -> Self:
         """The same problem, from the last node to the first."""
-        cost, precedes = (np.ascontiguousarray(square[::-1, ::-1].T) for square in (self.cost, self.precedes))
+        cost, precedes = self.cost[::-1, ::-1].T.copy(), self.precedes[::-1, ::-1].T.copy()
         direct = self.size - 1 - self.direct[:, ::-1]
         return replace(self, cost=cost, precedes=precedes, direct=direct, backwards=not self.backwards)
 

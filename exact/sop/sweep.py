@@ -49,6 +49,11 @@ class Rules(NamedTuple):
 
 
 @inline
+def _limit(beam: Ints, kept: int, limit: int) -> int:
+    return min(limit, beam[0] - 1) if 0 < len(beam) <= kept else limit
+
+
+@inline
 def _admit(beam: Ints, kept: int, bound: int) -> None:
     place = min(kept, len(beam))
     if place < len(beam):
@@ -110,57 +115,62 @@ def _add_state(rules: Rules, layer: SetLayer, row: int, place: int, bound: int, 
 @kernel
 def _expand(
     rules: Rules, completion: Completion, layer: SetLayer, into: SetLayer, worst: int, limit: int, link: Link
-) -> None:
-    """Make the states whose bound is at most `limit`, for as long as `into` has room for one set's."""
+) -> bool:
+    """Make the states whose bound is at most `limit`. False if `into` needs more room to go on."""
     entry, beam, tally, size = completion.entry, rules.beam, into.tally, len(rules.nexts)
     while tally[_ROW] < layer.sets.used[0] and not stopped(link):
         if tally[_STATES] + size > len(into.states) or into.sets.used[0] + size > len(into.ready):
-            return
+            return False
         row = tally[_ROW]
         tally[_ROW] += 1
         nexts = rules.nexts[: _arrive(rules, layer, row, worst)]
         if len(nexts) == 0:
             continue
-        if 0 < len(beam) <= tally[_STATES]:
-            limit = min(limit, beam[0] - 1)
+        limit = _limit(beam, tally[_STATES], limit)
         for place, node in enumerate(nexts):
             entry[node] = rules.arrival[place]
-        owed, least = owe_crossings(completion, layer.sets.keys[row], layer.ready[row]), INFINITY
-        for node in nexts:
-            least = min(least, entry[node])
-        if len(beam) and least + owed <= limit:
-            owe_assignment(completion, layer.sets.keys[row], nexts, least, limit - owed)
+        owed = 0
+        if len(beam):
+            owed = owe_crossings(completion, layer.sets.keys[row], layer.ready[row])
+            owe_assignment(completion, layer.sets.keys[row], nexts, limit - owed)
         for place, node in enumerate(nexts):
             bound, entry[node] = entry[node] + owed, INFINITY
-            if bound <= limit:
+            if bound <= _limit(beam, tally[_STATES], limit):
                 if len(beam):
                     _admit(beam, tally[_STATES], bound)
                 _add_state(rules, layer, row, place, bound, into)
-                if 0 < len(beam) <= tally[_STATES]:
-                    limit = min(limit, beam[0] - 1)
+    return True
 
 
-def sweep(network: Network, prices: Prices, search: Search, beam: int) -> int:
+def sweep(network: Network, prices: Prices, search: Search, beam: int, plain: int) -> int:
     """Offer the best path found, and prove and return a bound on any that is better still.
 
-    A layer keeps the `beam` states with the least bounds. With 0 it keeps all, and solves no assignments.
+    Layers are made whole and without bounds, which is far quicker, until one has `plain` states.
+    From then on each keeps the `beam` states with the least bounds.
     """
     size, words = network.size, pack_sets(network.precedes[:1])
     nexts, arrival, parent = np.zeros((3, size), dtype=np.int64)
     search.reserve(8 * beam, "the beam")
     lists, heap = successor_lists(size, network.direct), np.empty(beam, dtype=np.int64)
-    rules = Rules(prices.steps, prices.completion.needs, *lists, heap, nexts, arrival, parent, words[0])
-    layer = _first_layer(network)
+    rules = Rules(prices.steps, prices.completion.needs, *lists, heap[:0], nexts, arrival, parent, words[0])
+    layer = spare = _first_layer(network)
     history: list[Ints] = []
     worst = dropped = INFINITY
     bound, longest = -INFINITY, network.longest
     with search.link() as link:
         for _ in range(size - 1):
             limit = min(network.most_below(search.cost), longest) * prices.scale - prices.base
-            layer = _next_layer(rules, prices.completion, layer, worst, limit, search, link)
+            if layer.tally[_STATES] >= plain:
+                rules = rules._replace(beam=heap)
+            into = _emptied(spare, layer, size, search)
+            while not _expand(rules, prices.completion, layer, into, worst, limit, link):
+                into = _enlarged(into, search)
+            search.check()
+            spare, layer = layer, into
             _, states, least = layer.tally.tolist()
             search.count("states", states)
-            worst = int(heap[0]) if 0 < beam <= states else INFINITY
+            search.count("bounded_states", states if len(rules.beam) else 0)
+            worst = int(heap[0]) if 0 < len(rules.beam) <= states else INFINITY
             dropped = min(dropped, worst)
             if not states:
                 break
@@ -183,33 +193,36 @@ def _first_layer(network: Network) -> SetLayer:
     return SetLayer(table, np.array([ready_set]), np.array([[0, 0, 0, INFINITY]]), np.array([0, 1, 0]))
 
 
-def _next_layer(
-    rules: Rules, completion: Completion, layer: SetLayer, worst: int, limit: int, search: Search, link: Link
-) -> SetLayer:
-    parents, words, spare = int(layer.sets.used[0]), len(rules.key), 2 * len(rules.nexts)
-    rows, states = 3 * parents // 2 + spare, 2 * int(layer.tally[_STATES]) + spare
-    into = None
-    while into is None or into.tally[_ROW] < parents:
-        if into is not None:
-            rows, states = (rows, 3 * states) if into.tally[_STATES] + spare > states else (3 * rows, states)
-        size = table_bytes(rows, words) + 8 * rows * words + 40 * states
-        if size > _SMALL_LAYER and (rows > MOST_ROWS or not search.fits(size)):
-            search.stop("memory")
-        search.check()
-        into = _with_room(into, rows, states, words)
-        _expand(rules, completion, layer, into, worst, limit, link)
-    return into
+def _emptied(spare: SetLayer, parents: SetLayer, fan: int, search: Search) -> SetLayer:
+    """Room for the next layer: in the arrays of the one before last, if they are about the right size."""
+    rows, states = (
+        3 * int(parents.sets.used[0]) // 2 + 2 * fan,
+        3 * int(parents.tally[_STATES]) // 2 + 2 * fan,
+    )
+    if rows <= len(spare.ready) <= 8 * rows and states <= len(spare.states):
+        spare.sets.slots[:], spare.sets.used[0], spare.tally[:] = 0, 0, (0, 0, INFINITY)
+        return spare
+    words = spare.ready.shape[1]
+    arrays = _arrays(3 * rows // 2, 3 * states, words, search)
+    return SetLayer(new_table(3 * rows // 2, words), *arrays, np.array([0, 0, INFINITY]))
 
 
-def _with_room(layer: SetLayer | None, rows: int, states: int, words: int) -> SetLayer:
-    ready, records = np.empty((rows, words), dtype=np.int64), np.empty((states, 4), dtype=np.int64)
-    if layer is None:
-        return SetLayer(new_table(rows, words), ready, records, np.array([0, 0, INFINITY]))
-    if rows == len(layer.ready):
-        records[: len(layer.states)] = layer.states
-        return layer._replace(states=records)
-    ready[: len(layer.ready)] = layer.ready
-    return layer._replace(sets=grown(layer.sets, rows), ready=ready)
+def _enlarged(layer: SetLayer, search: Search) -> SetLayer:
+    rows, states = int(layer.sets.used[0]), int(layer.tally[_STATES])
+    room = max(2 * rows, len(layer.ready))
+    ready, records = _arrays(room, max(3 * states, len(layer.states)), layer.ready.shape[1], search)
+    ready[:rows], records[:states] = layer.ready[:rows], layer.states[:states]
+    return SetLayer(
+        grown(layer.sets, room) if room > len(layer.ready) else layer.sets, ready, records, layer.tally
+    )
+
+
+def _arrays(rows: int, states: int, words: int, search: Search) -> tuple[Ints, Ints]:
+    size = table_bytes(rows, words) + 8 * rows * words + 40 * states
+    if size > _SMALL_LAYER and (rows > MOST_ROWS or not search.fits(size)):
+        search.stop("memory")
+    search.check()
+    return np.empty((rows, words), dtype=np.int64), np.empty((states, 4), dtype=np.int64)
 
 
 def _path_to_the_end(history: list[Ints]) -> Ints:

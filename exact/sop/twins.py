@@ -52,7 +52,9 @@ def _find_leaders(costs: Ints, adjacent: Flags, relatives: Ints, ranking: Ints, 
             if abs(leaving) == INFINITY or abs(entering) == INFINITY:
                 continue
             ahead, behind = costs[0, leader, twin], costs[0, twin, leader]  # for when they are neighbours
-            leads[leader, twin] = behind == INFINITY or (ahead < INFINITY and entering + ahead <= behind + leaving)
+            leads[leader, twin] = behind == INFINITY or (
+                ahead < INFINITY and entering + ahead <= behind + leaving
+            )
 
 
 def with_twins_ordered(network: Network) -> Network:
@@ -62,7 +64,8 @@ def with_twins_ordered(network: Network) -> Network:
     adjacent = adjacent_pairs(precedes, network.direct)
     ranking = np.argsort(precedes.sum(axis=0) - precedes.sum(axis=1), kind="stable")
     leads = np.zeros((size, size), dtype=bool)
-    costs, sides = (np.array([square, square.T], order="C") for square in (network.cost, adjacent))
+    costs = np.array([network.cost, network.cost.T], order="C")
+    sides = np.array([adjacent, adjacent.T], order="C")
     _find_leaders(costs, sides, np.array([pack_sets(precedes), pack_sets(precedes.T)]), ranking, leads)
     if not leads.any():
         return network

@@ -69,7 +69,9 @@ def _positive_length(colony: Colony, order: Ints) -> float:
 
 
 @kernel
-def _forage(graph: SopGraph, descent: SopDescent, colony: Colony, started: bool, rounds: int, link: Link) -> int:
+def _forage(
+    graph: SopGraph, descent: SopDescent, colony: Colony, started: bool, rounds: int, link: Link
+) -> int:
     """The paper's colony stops when it no longer improves; while there is time, a new one then begins."""
     best, first = length_of(graph.cost, colony.best) if started else INFINITY, np.inf
     founded = improved = 0
@@ -109,7 +111,7 @@ def solve(
     search.reserve(24 * size**2, "the trails")
     desire = _desirability(instance)
     order = np.zeros(size, dtype=np.int64)
-    best = search.best.copy() if started else order.copy()
+    best = (order if search.best is None else search.best).copy()
     greed, random = 1 - random_steps / size, random_state(search.rng)
     colony = Colony(np.ones((size, size)), desire, ants, greed, evaporation, consumption, order, best, random)
     with search.link(size) as link:

@@ -7,8 +7,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from permopt.core.link import Link
 from permopt.core.primitives import random_below
 from permopt.core.search import Search
@@ -16,10 +14,18 @@ from permopt.core.types import Ints
 from permopt.heuristics.dynasearch import Recursion, consider, dynasearch_step, new_recursion
 from permopt.heuristics.iterated import iterate
 from permopt.heuristics.sop.exchange import AFTER_H, SopLabels, best_exchange, new_labels, swap_paths
-from permopt.heuristics.sop.orders import BACKWARDS, FORWARDS, SopGraph, first_order, graph_of, length_of, mark_relatives
+from permopt.heuristics.sop.orders import (
+    BACKWARDS,
+    FORWARDS,
+    SopGraph,
+    first_order,
+    graph_of,
+    length_of,
+    mark_relatives,
+)
 from permopt.instances.sop import Sop
 
-_KICKS_PER_NODE, _MOST_WORK = 10, 10**8  # a kick and its descent take some n² steps
+_KICKS_PER_NODE, _MOST_WORK = 10, 2 * 10**7  # a kick and its descent take some n² steps
 _EXCHANGES_PER_KICK, _KICKED_PATH = 3, 12
 _RETURN_EVERY = 20
 
@@ -36,8 +42,11 @@ class SopDynasearch(NamedTuple):
     def moves_ending_at(self, end: int, recursion: Recursion) -> None:
         for j in range(1, end):
             self.credit[j] = recursion.gain[j - 1] - recursion.gain[end]
-        direction, settle = np.int64(BACKWARDS), np.int64(AFTER_H)  # as variables, to share one compiled copy
-        gain, i, j = best_exchange(self.graph, self.labels, self.order, end, direction, end, settle, self.credit)
+        # Constants would compile a second copy of the search.
+        direction, settle = BACKWARDS + 0 * end, AFTER_H + 0 * end
+        gain, i, j = best_exchange(
+            self.graph, self.labels, self.order, end, direction, end, settle, self.credit
+        )
         if gain > 0:
             consider(recursion, j - 1, end, gain - self.credit[j], i)
 
@@ -56,10 +65,10 @@ class SopDynasearch(NamedTuple):
         for _ in range(20 * _EXCHANGES_PER_KICK):
             h = random_below(random, last - 1)
             i = j = h + 1 + random_below(random, min(_KICKED_PATH, last - 1 - h))
-            self.labels.count[0] += 1
+            self.labels.current[0] += 1
             for node in order[h + 1 : i + 1]:
-                mark_relatives(self.graph, FORWARDS, node, marks, self.labels.count[0])
-            while j < last and marks[order[j + 1]] != self.labels.count[0]:
+                mark_relatives(self.graph, FORWARDS, node, marks, self.labels.current[0])
+            while j < last and marks[order[j + 1]] != self.labels.current[0]:
                 j += 1
             if j > i:
                 swap_paths(order, h, i, i + 1 + random_below(random, j - i))

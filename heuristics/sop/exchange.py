@@ -17,8 +17,8 @@ AFTER_I, AFTER_J, AFTER_H = range(3)  # the loop at whose end a search settles f
 
 
 class SopLabels(NamedTuple):
-    marks: Ints  # equal to `count[0]` for the nodes that may not pass the first path
-    count: Ints
+    marks: Ints  # equal to `current[0]` for the nodes that may not pass the first path
+    current: Ints
     closing: Ints  # by step j: what ending the second path there gains, apart from the arc out of i
     best_closing: Ints  # the most of that at j or beyond
 
@@ -34,7 +34,14 @@ def _arc(graph: SopGraph, direction: int, near: int, far: int) -> int:
 
 @kernel
 def best_exchange(
-    graph: SopGraph, labels: SopLabels, order: Ints, h: int, direction: int, longest: int, settle: int, credit: Ints
+    graph: SopGraph,
+    labels: SopLabels,
+    order: Ints,
+    h: int,
+    direction: int,
+    longest: int,
+    settle: int,
+    credit: Ints,
 ) -> tuple[int, int, int]:
     """The gain, i and j of an improving exchange, or a gain of 0. `credit[j]` counts towards the gain.
 
@@ -46,8 +53,8 @@ def best_exchange(
     room = (end - h) * ahead - 2  # the most nodes that the first path can have
     if room < 1:
         return 0, 0, 0
-    labels.count[0] += 1
-    count, first, most = labels.count[0], order[h + ahead], -INFINITY
+    labels.current[0] += 1
+    mark, first, most = labels.current[0], order[h + ahead], -INFINITY
     for j in range(end - ahead, h + ahead, -ahead):
         labels.closing[j] = credit[j] + (
             _arc(graph, direction, order[j], order[j + ahead]) - _arc(graph, direction, order[j], first)
@@ -56,11 +63,11 @@ def best_exchange(
     gain, best_i, best_j, i = 0, 0, 0, h
     for _ in range(min(room, longest)):
         i += ahead
-        mark_relatives(graph, direction, order[i], labels.marks, count)
+        mark_relatives(graph, direction, order[i], labels.marks, mark)
         j = i + ahead
         opening = _arc(graph, direction, order[h], first) + _arc(graph, direction, order[i], order[j])
         opening -= _arc(graph, direction, order[h], order[j])
-        while j != end and labels.marks[order[j]] != count and opening + labels.best_closing[j] > gain:
+        while j != end and labels.marks[order[j]] != mark and opening + labels.best_closing[j] > gain:
             found = opening + labels.closing[j] - _arc(graph, direction, order[i], order[j + ahead])
             if found > gain:
                 gain, best_i, best_j = found, i, j

@@ -95,7 +95,9 @@ def _parent(population: Population) -> int:
 
 
 @kernel
-def _breed(graph: SopGraph, descent: SopDescent, population: Population, members: int, rounds: int, link: Link) -> int:
+def _breed(
+    graph: SopGraph, descent: SopDescent, population: Population, members: int, rounds: int, link: Link
+) -> int:
     """The first `members` orders are given."""
     lengths, child, stale = population.lengths, population.child, 0
     for born in range(rounds):
@@ -129,7 +131,9 @@ def solve(instance: Sop, search: Search, population: int = 500, **rules: str) ->
         orders[0], lengths[0] = start, graph.cost[start[:-1], start[1:]].sum()
     child, turns, step_of, tips, previous, placed = np.tile(np.arange(size), (6, 1))
     random = random_state(search.rng)
-    herd = Population(instance.precedes, orders, lengths, child, turns, step_of, tips, previous, placed, random)
+    herd = Population(
+        instance.precedes, orders, lengths, child, turns, step_of, tips, previous, placed, random
+    )
     with search.link(size) as link:
         rounds, members = search.rounds(_GENERATIONS * population), int(start is not None)
         search.count("children", _breed(graph, new_descent(size, **rules), herd, members, rounds, link))

@@ -37,7 +37,9 @@ def graph_of(instance: Sop, search: Search) -> SopGraph:
 
 @inline
 def mark_relatives(graph: SopGraph, direction: int, node: int, marks: Ints, mark: int) -> None:
-    for relative in graph.relatives[direction, graph.starts[direction, node] : graph.starts[direction, node + 1]]:
+    for relative in graph.relatives[
+        direction, graph.starts[direction, node] : graph.starts[direction, node + 1]
+    ]:
         marks[relative] = mark
 
 

@@ -42,7 +42,9 @@ def new_descent(
     longest = size if walking == "3-exchange" else _OR_LENGTH
     step_of, stack, no_credit = np.zeros((3, size), dtype=np.int64)
     due = np.zeros(size, dtype=bool)
-    return SopDescent(rule, "ijh".index(exchange_first), longest, new_labels(size), step_of, stack, no_credit, due)
+    return SopDescent(
+        rule, "ijh".index(exchange_first), longest, new_labels(size), step_of, stack, no_credit, due
+    )
 
 
 @inline
@@ -69,7 +71,9 @@ def descend(graph: SopGraph, descent: SopDescent, order: Ints, link: Link) -> in
     for place, node in enumerate(order):
         descent.step_of[node], descent.stack[size - 1 - place], descent.due[node] = place, node, True
     while pending > 0 and not stopped(link):
-        step = descent.step_of[descent.stack[pending - 1]] if descent.selection == _STACK else (step + 1) % size
+        step = (
+            descent.step_of[descent.stack[pending - 1]] if descent.selection == _STACK else (step + 1) % size
+        )
         if not descent.due[order[step]]:
             continue
         descent.due[order[step]] = False

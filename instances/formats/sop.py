@@ -21,7 +21,11 @@ from permopt.instances.formats.tsplib import Tsplib, tsplib_type
 from permopt.instances.precedences import as_pairs, named_pairs
 from permopt.instances.sop import Sop
 
-SOLUTION_ENDINGS, format_solution, parse_solution = tsp.SOLUTION_ENDINGS, tsp.format_solution, tsp.parse_solution
+SOLUTION_ENDINGS, format_solution, parse_solution = (
+    tsp.SOLUTION_ENDINGS,
+    tsp.format_solution,
+    tsp.parse_solution,
+)
 
 _EARLIER = Column("before", "earlier", "predecessor", "first", "from")
 _LATER = Column("after", "later", "successor", "second", "then", "to")
@@ -75,7 +79,7 @@ def _bare_matrix(source: Source) -> Array | None:
     if len(numbers) == size * size + 1 and numbers[0] == size:
         numbers = numbers[1:]
     if len(numbers) != size * size:
-        return None
+        raise source.error(f"found {len(numbers):,} numbers; expected a square matrix")
     matrix = numbers.reshape(size, size)
     return matrix if _has_marked_ends(matrix) else None
 

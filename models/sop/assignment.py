@@ -49,4 +49,6 @@ class AssignmentModel(PyomoFormulation):
             variable.set_value(int(arc in used))
 
     def decode(self) -> Ints:
-        return follow(self.network.size, [arc for arc, variable in self.pyomo.x.items() if variable.value > 0.5])
+        return follow(
+            self.network.size, [arc for arc, variable in self.pyomo.x.items() if variable.value > 0.5]
+        )

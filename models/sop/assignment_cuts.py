@@ -21,12 +21,14 @@ class AssignmentCuts(AssignmentModel):
 
     def build(self, search: Search) -> None:
         super().build(search)
-        self._separator = Separator(self.network, search.rng)
+        self._separator = Separator(self.network, search)
         self._variables = list(self.pyomo.x.values())
 
     def separate(self) -> Iterator[Any]:
         cuts = self._separator.violated(*self._support())
-        for crossing, needed in zip(crossed_by(cuts, *self.arcs.T), crossings_needed(cuts).tolist(), strict=True):
+        for crossing, needed in zip(
+            crossed_by(cuts, *self.arcs.T), crossings_needed(cuts).tolist(), strict=True
+        ):
             yield pyo.quicksum(self._variables[arc] for arc in np.flatnonzero(crossing)) >= needed
 
     def repair(self) -> Ints | None:

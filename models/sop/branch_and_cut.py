@@ -21,8 +21,8 @@ from permopt.models.sop.rounding import path_near
 from permopt.models.sop.separation import Separator
 
 _BYTES_PER_ARC = 200
-_NEIGHBOURS, _FEW_CUTS = 5, 5
-_ROUNDS_TO_PASS_ON = (7, 14)
+_NEIGHBOURS, _FEW_CUTS, _REMEMBERED = 12, 5, 12
+_ROUNDS_TO_PASS_ON = (8, 20)
 
 
 class CrossingPool(Pool):
@@ -35,13 +35,20 @@ class CrossingPool(Pool):
 
     def add(self, cuts: Flags) -> Cuts:
         known = self._numbers
-        ids = np.array([known.setdefault(np.packbits(cut).tobytes(), len(known)) for cut in cuts], dtype=np.int64)
+        ids = np.array(
+            [known.setdefault(np.packbits(cut).tobytes(), len(known)) for cut in cuts], dtype=np.int64
+        )
         if len(known) > len(self.cuts):
             room = 2 * len(known)
             self.cuts, self.lower = np.resize(self.cuts, (room, *cuts.shape[1:])), np.resize(self.lower, room)
             self.upper = np.full(room, np.inf)
         self.cuts[ids], self.lower[ids] = cuts, crossings_needed(cuts)
         return Cuts(self, ids)
+
+    def broken_lately(self, point: Point, most: int) -> Ints:
+        """The most broken of the newest cuts."""
+        known = len(self._numbers)
+        return self.violated(np.arange(max(known - _REMEMBERED * most, 0), known), point, most).ids
 
     def view(self, columns: Ints) -> tuple[Ints, Ints]:
         return self.tails[columns], self.heads[columns]
@@ -56,7 +63,7 @@ class CrossingPool(Pool):
 
 class SopRelaxation(TourRelaxation):
     root_patience, root_progress = 3, 0.03
-    probes = 5
+    probes, row_age = 5, 4
 
     def __init__(self, network: Network, search: Search) -> None:
         size = network.size
@@ -66,7 +73,7 @@ class SopRelaxation(TourRelaxation):
         tails, heads = (ends.copy() for ends in np.nonzero(cost < INFINITY))
         super().__init__(size, tails, heads, cost[tails, heads], directed=True, rng=search.rng)
         self.offset, self.unit = network.true_cost(self.offset), network.unit * self.unit
-        self.network, self.separator = network, Separator(network, search.rng)
+        self.network, self.separator = network, Separator(network, search)
         self.crossings = CrossingPool(size, tails, heads)
         self.core = np.flatnonzero(_likely_arcs(network, search)[tails, heads])
         # Set while the root serves the DP, which has no use for combs or rounding.
@@ -79,10 +86,14 @@ class SopRelaxation(TourRelaxation):
         path = heads != 0
         cuts = self.separator.violated(tails[path], heads[path], point.values[path])
         combs = super().separate(point, depth) if len(cuts) < _FEW_CUTS and not self.before_cuts else []
-        return [self.crossings.add(cuts), *combs]
+        ids = np.union1d(self.crossings.broken_lately(point, self.size // 2), self.crossings.add(cuts).ids)
+        return [Cuts(self.crossings, ids), *combs]
 
     def decode(self, point: Point) -> Ints:
-        return follow(self.size, zip(self.tails[point.columns].tolist(), self.heads[point.columns].tolist()))
+        return follow(
+            self.size,
+            zip(self.tails[point.columns].tolist(), self.heads[point.columns].tolist(), strict=True),
+        )
 
     def round(self, point: Point, depth: int, search: Search) -> None:
         if not self.before_cuts:

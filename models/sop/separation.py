@@ -13,18 +13,22 @@ import numpy as np
 
 from permopt.core.compile import inline, kernel, subroutine
 from permopt.core.intrinsics import count_bits
+from permopt.core.link import Link
 from permopt.core.primitives import fill, flip_bit, has_bit, is_subset, pack_sets
+from permopt.core.search import Search
+from permopt.core.signals import stopped
 from permopt.core.types import Flags, Ints, Reals
 from permopt.exact.sop.crossings import HEADS, SOURCES, TAILS, TARGETS, mirrored, no_cuts
 from permopt.exact.sop.network import Network
 from permopt.models.cutting import flows
-from permopt.models.cutting.flows import max_flow
 from permopt.models.cutting.bit_rows import unpack_sets
+from permopt.models.cutting.flows import max_flow
 
 _LEAST_VIOLATION = 0.01
-_ENOUGH = 8  # plain cuts, for the others to wait
+_ENOUGH = 25  # plain cuts, for the others to wait
 _NEARLY = 0.05  # a cut that holds by less may be broken once it is lifted
-_DEMANDS_PER_NODE, _KEPT_PER_NODE = 3, 30
+_DEMANDS_PER_NODE = 3  # of the further ones, in a round
+_PAIRS_PER_NODE, _KEPT_PER_NODE = 10, 15  # samples that those are drawn from
 
 
 class Fraction(NamedTuple):
@@ -46,10 +50,14 @@ def _unite(target: Ints, other: Ints) -> None:
 
 @subroutine
 def _lift(fraction: Fraction, reached_by: Ints, avoided: Ints, first: int, second: int, leg: Ints) -> None:
-    """The sources become all of the side that precede the two targets, and the targets all that follow them."""
+    """The sources are all on the side that precede both nodes; the targets all that follow them."""
     size = len(fraction.earlier)
     for node in range(size):
-        if reached_by[node] >= 0 and has_bit(fraction.later[node], first) and has_bit(fraction.later[node], second):
+        if (
+            reached_by[node] >= 0
+            and has_bit(fraction.later[node], first)
+            and has_bit(fraction.later[node], second)
+        ):
             flip_bit(leg[SOURCES], node)
             _unite(avoided, fraction.earlier[node])
     for node in range(size):
@@ -62,10 +70,14 @@ def _lift(fraction: Fraction, reached_by: Ints, avoided: Ints, first: int, secon
 
 
 @kernel
-def _cut_demands(fraction: Fraction, network: flows.Network, demands: Ints, cuts: Ints, violations: Reals) -> None:
+def _cut_demands(
+    fraction: Fraction, network: flows.Network, demands: Ints, cuts: Ints, violations: Reals, link: Link
+) -> None:
     """The flow network has the fraction's arcs, then one from an extra node to each other."""
     size, arcs, avoided = len(fraction.earlier), len(fraction.values), fraction.avoided
     for row in range(len(demands)):
+        if stopped(link):
+            return
         a, b, c, d, legs = demands[row]
         for word in range(avoided.shape[1]):
             one = fraction.earlier[a, word] | fraction.later[b, word]
@@ -102,13 +114,12 @@ class _OneWay:
     def __init__(self, network: Network, rng: np.random.Generator) -> None:
         precedes, end, most = network.precedes, network.size - 1, _KEPT_PER_NODE * network.size
         self.earlier, self.later = pack_sets(precedes.T), pack_sets(precedes)
-        pairs = rng.permutation(network.direct[network.direct[:, 1] < end])[: _DEMANDS_PER_NODE * network.size]
+        pairs = _some(network.direct[network.direct[:, 1] < end], _PAIRS_PER_NODE * network.size, rng)
         inner = pairs[pairs[:, 0] > 0]
-        rows, third = rng.permutation(np.argwhere(precedes[pairs[:, 1], :end]))[:most].T
+        rows, third = np.divmod(_some(np.flatnonzero(precedes[pairs[:, 1], :end]), most, rng), end)
         held = np.unique(inner[:, 1])
-        one, other = np.divmod(rng.permutation(len(held) ** 2)[:most], max(len(held), 1))
+        one, other = np.divmod(_some(np.arange(len(held) ** 2), most, rng), max(len(held), 1))
         nodes = np.arange(1, end)
-        self._extra_arcs = np.full(end + 1, end + 1), np.arange(end + 1), np.zeros(end + 1)
         self.plain = _demands(nodes, end, nodes, end, 1)
         self.further = np.vstack(
             (
@@ -120,17 +131,30 @@ class _OneWay:
 
     def look_at(self, tails: Ints, heads: Ints, values: Reals) -> None:
         size, words = self.earlier.shape
-        self._fraction = Fraction(tails, heads, values, self.earlier, self.later, np.zeros((2, words), dtype=np.int64))
-        arcs = (np.concatenate(parts) for parts in zip((tails, heads, values), self._extra_arcs, strict=True))
-        self._network = flows.new_network(size + 1, *arcs)
+        self._fraction = Fraction(
+            tails, heads, values, self.earlier, self.later, np.zeros((2, words), dtype=np.int64)
+        )
+        nodes = np.arange(size)
+        self._network = flows.new_network(
+            size + 1,
+            np.append(tails, 0 * nodes + size),
+            np.append(heads, nodes),
+            np.append(values, 0 * nodes),
+        )
 
-    def cut(self, demands: Ints) -> tuple[Flags, Reals]:
+    def cut(self, demands: Ints, search: Search) -> tuple[Flags, Reals]:
         """The broken cuts, and by how much."""
         size, words = self.earlier.shape
         cuts, violations = np.zeros((len(demands), 2, 4, words), dtype=np.int64), np.zeros(len(demands))
-        _cut_demands(self._fraction, self._network, demands, cuts, violations)
+        with search.link() as link:
+            _cut_demands(self._fraction, self._network, demands, cuts, violations, link)
+        search.check()
         broken = violations > _LEAST_VIOLATION
         return unpack_sets(cuts[broken].reshape(-1, words), size).reshape(-1, 2, 4, size), violations[broken]
+
+
+def _some(rows: Ints, most: int, rng: np.random.Generator) -> Ints:
+    return rows if len(rows) <= most else rows[rng.choice(len(rows), most, replace=False)]
 
 
 def _demands(*columns: Ints | int) -> Ints:
@@ -138,28 +162,30 @@ def _demands(*columns: Ints | int) -> Ints:
 
 
 class Separator:
-    def __init__(self, network: Network, rng: np.random.Generator) -> None:
-        self.size, self.rng = network.size, rng
-        self._ways = [_OneWay(way, rng) for way in (network, network.mirrored())]
+    def __init__(self, network: Network, search: Search) -> None:
+        self.size, self.search = network.size, search
+        self._ways = [_OneWay(way, search.rng) for way in (network, network.mirrored())]
 
     def violated(self, tails: Ints, heads: Ints, values: Reals) -> Flags:
         """Some cuts that the arcs break. For whole values there are none only if they are a feasible path."""
         forwards, backwards = self._ways
         forwards.look_at(tails, heads, values)
         backwards.look_at(self.size - 1 - heads, self.size - 1 - tails, values)
-        cuts, violations = no_cuts(self.size), np.zeros(0)
+        cuts, violations, most = no_cuts(self.size), np.zeros(0), max(20, self.size // 2)
         for effort in range(2):
             for way in self._ways:
-                found, amounts = way.cut(self._sample(way.further) if effort else way.plain)
+                demands = (
+                    _some(way.further, _DEMANDS_PER_NODE * self.size, self.search.rng)
+                    if effort
+                    else way.plain
+                )
+                found, amounts = way.cut(demands, self.search)
                 cuts = np.concatenate((cuts, found if way is forwards else mirrored(found)))
                 violations = np.concatenate((violations, amounts))
-            kept = _unlike(cuts, violations)[: max(20, self.size // 2)]
-            if len(kept) >= _ENOUGH + self.size // 20:
+            kept = _unlike(cuts, violations)[:most]
+            if len(kept) >= min(most, _ENOUGH):
                 break
         return cuts[kept]
-
-    def _sample(self, demands: Ints) -> Ints:
-        return demands[self.rng.permutation(len(demands))[: _DEMANDS_PER_NODE * self.size]]
 
 
 def _unlike(cuts: Flags, violations: Reals) -> Ints:

@@ -52,3 +52,29 @@ def draw(rng):
     matrix = whole if divisor == 1 else whole / divisor
     instance = permopt.Sop(np.where(forbidden, np.inf, matrix) if forbidden.any() else matrix, before=before)
     return instance, optimum if optimum is None or divisor == 1 else float(Fraction(optimum, divisor))
+
+
+def draw_middle(seed, size=16):
+    """Too large to enumerate, and loose enough for bounds and cuts to matter."""
+    rng = np.random.default_rng(seed)
+    costs = np.where(rng.random((size, size)) < rng.choice([0, 0, 0.2]), np.inf, draw_costs(rng, size))
+    return permopt.Sop(costs, before=draw_pairs(rng, size, rng.integers(3, 3 * size // 2)))
+
+
+def plain_optimum(instance):
+    """By the textbook recurrence over all sets, sharing no code with the product."""
+    size, costs = instance.size, instance.matrix.astype(float)
+    costs[costs > 1e18] = np.inf
+    least = np.full((1 << size, size), np.inf)
+    least[1, 0] = 0
+    sets = np.arange(1 << size)
+    counts = np.bitwise_count(sets)
+    for count in range(1, size):
+        layer = sets[(counts == count) & np.isfinite(least).any(axis=1)]
+        for node in range(1, size - (count < size - 1)):
+            needs = sum(
+                1 << earlier for earlier, later in set(map(tuple, instance.before.tolist())) if later == node
+            )
+            able = layer[layer & (needs | 1 << node) == needs]
+            least[able | 1 << node, node] = (least[able] + costs[:, node]).min(axis=1, initial=np.inf)
+    return int(least[-1, -1]) if np.isfinite(least[-1, -1]) else None

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from permopt.catalogue._common import CONGRAM, GAMBARDELLA_DORIGO, HELD_KARP, RAMESH, auto, lexisearches, with_default
+from permopt.catalogue._common import (
+    CONGRAM,
+    GAMBARDELLA_DORIGO,
+    HELD_KARP,
+    RAMESH,
+    auto,
+    lexisearches,
+    with_default,
+)
 from permopt.core.errors import InputError
 from permopt.core.registry import Method, Option, Problem, count
 
@@ -24,7 +32,11 @@ _EXCHANGE = (
         choices=("dont-push-stack", "dont-look-bits", "sequential"),
     ),
     Option("exchange_first", "the loop at whose end an improving exchange is made", choices=("i", "j", "h")),
-    Option("walking", "or-exchange keeps one of the two paths to three nodes", choices=("3-exchange", "or-exchange")),
+    Option(
+        "walking",
+        "or-exchange keeps one of the two paths to three nodes",
+        choices=("3-exchange", "or-exchange"),
+    ),
 )
 _LOCAL_SEARCH = Option("local_search", "what is done to each new order", choices=("sop-3-exchange", "none"))
 
@@ -40,7 +52,10 @@ PROBLEM = Problem(
     starts=("dynasearch",),
     improver="permopt.heuristics.sop.three_exchange:solve",
     methods=(
-        auto("sop", "DP where precedences are tight; else the DP under the cuts' dual bound, in turn with branching"),
+        auto(
+            "sop",
+            "DP where precedences are tight; else the DP under the cuts' dual bound, in turn with branching",
+        ),
         *with_default(
             Method(
                 "mip:assignment-cuts",
@@ -91,7 +106,9 @@ PROBLEM = Problem(
                 _LOCAL_SEARCH,
                 *_EXCHANGE,
                 Option("ants", "the size of the colony (10)", count),
-                Option("random_steps", "how many of an ant's steps are left to chance, on average (10)", count),
+                Option(
+                    "random_steps", "how many of an ant's steps are left to chance, on average (10)", count
+                ),
                 Option("evaporation", "the weight of the best order's new trail (0.1)", _share),
                 Option("consumption", "the share of a trail that a passing ant resets (0.1)", _share),
             ),

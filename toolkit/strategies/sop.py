@@ -23,22 +23,26 @@ from permopt.instances.travel_costs import MatrixCosts
 from permopt.instances.tsp import Tsp
 
 _LARGE = 400  # nodes, from which even the first beam takes a while
+_HURRY = 1.0  # seconds, with fewer of which a path comes before anything else
 _WIDTH_FOR_TWO_THREADS = 5000
 _QUICK_PROGRESS = 0.6  # the most of the gap that a beam may leave, for the next to come before the LP
 _SHARE_WHEN_AHEAD, _SHARE_WHEN_BEHIND, _SHARE_OF_KICKS = 3.0, 0.1, 0.15
-# In the unit of `Beams`: the root and a node of the tree, for each node of the network, and the first kicks.
-_ROOT_WORK, _BRANCH_WORK, _FIRST_KICKS_WORK = 25_000, 3000, 100_000
+_QUICK_STATES, _FEW_STATES = 2e6, 2e7
+_BRANCH_WORK, _FIRST_KICKS_WORK = (
+    3000,
+    100_000,
+)  # in the unit of `Beams`; the first is for each node of the network
 
 
 def solve(instance: Sop, search: Search) -> None:
-    if instance.size > _LARGE:
+    if instance.size > _LARGE or search.seconds_left < _HURRY:
         _kick(instance, search, 0)
     network = with_twins_ordered(Network.of(instance, search))
     beams = Beams(network)
-    if beams.all_states < _ROOT_WORK * instance.size:
+    if beams.all_states < _FEW_STATES:
+        if beams.all_states > _QUICK_STATES:  # the full pass has no path until its end
+            _widen_while_quick(beams, search)
         with search.phase() as dp:
-            if search.seconds_left < beams.all_states * 1e-6:  # the pass has no path until its end
-                beams.widen(dp)
             beams.run_in_full(dp)
     elif not instance.has_precedences:
         _solve_as_tour(instance, search)
@@ -97,7 +101,7 @@ def _widen_beside(tree: Any, beams: Beams, dp: Search, search: Search) -> None:
             finished = True
 
     def branch() -> None:
-        while not finished and not search.stopped:
+        while not (finished or search.stopped or tree.is_finished()):
             tree.run(1)
 
     search.in_parallel([widen, branch])
