@@ -16,7 +16,8 @@ from permopt.heuristics.sop.orders import SopGraph, begin_order, graph_of, lengt
 from permopt.heuristics.sop.three_exchange import SopDescent, descend, new_descent
 from permopt.instances.sop import Sop
 
-_GENERATIONS, _PATIENCE = 100, 150
+_GENERATIONS, _GENERATIONS_AS_A_START, _PATIENCE = 100, 25, 150
+_MOST_WORK = 10**7  # generations times n², where no time limit says how long to go on
 
 
 class Colony(NamedTuple):
@@ -100,6 +101,7 @@ def _forage(
 def solve(
     instance: Sop,
     search: Search,
+    generations: int | None = None,
     ants: int = 10,
     random_steps: int = 10,
     evaporation: float = 0.1,
@@ -114,8 +116,9 @@ def solve(
     best = (order if search.best is None else search.best).copy()
     greed, random = 1 - random_steps / size, random_state(search.rng)
     colony = Colony(np.ones((size, size)), desire, ants, greed, evaporation, consumption, order, best, random)
+    usual = _GENERATIONS if search.is_main else _GENERATIONS_AS_A_START
     with search.link(size) as link:
-        rounds = search.rounds(_GENERATIONS)
+        rounds = search.rounds(generations or min(usual, 1 + _MOST_WORK // size**2))
         search.count("generations", _forage(graph, new_descent(size, **rules), colony, started, rounds, link))
 
 

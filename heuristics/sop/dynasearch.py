@@ -81,8 +81,7 @@ def new_walker(graph: SopGraph, order: Ints) -> SopDynasearch:
     return SopDynasearch(graph, new_labels(len(order)), new_recursion(len(order) - 1), 0 * order, order)
 
 
-def solve(instance: Sop, search: Search, kicks: int | None = None) -> None:
+def solve(instance: Sop, search: Search) -> None:
     graph = graph_of(instance, search)
-    if kicks is None:
-        kicks = min(_KICKS_PER_NODE * instance.size, _MOST_WORK // instance.size**2)
+    kicks = min(_KICKS_PER_NODE * instance.size, _MOST_WORK // instance.size**2)
     iterate(search, new_walker(graph, first_order(graph, search)), kicks, return_every=_RETURN_EVERY)

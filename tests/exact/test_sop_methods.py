@@ -63,7 +63,7 @@ def test_method_agrees_with_the_plain_recurrence(method):
 def test_auto_agrees_when_it_takes_every_turn(monkeypatch, threads):
     monkeypatch.setattr("permopt.exact.sop.dp.count_states", lambda network: np.inf)
     monkeypatch.setattr("permopt.exact.sop.dp._FIRST_WIDTH", 1)
-    for name in ("_QUICK_PROGRESS", "_FIRST_KICKS_WORK", "_SHARE_OF_KICKS", "_WIDTH_FOR_TWO_THREADS"):
+    for name in ("_QUICK_PROGRESS", "_FIRST_COLONY_WORK", "_SHARE_OF_ANTS", "_WIDTH_FOR_TWO_THREADS"):
         monkeypatch.setattr(strategy, name, 0)
     results = [permopt.solve(middle(seed)[0], threads=threads) for seed in range(30)]
     assert [result.objective for result in results] == [middle(seed)[1] for seed in range(30)]
@@ -141,7 +141,7 @@ def test_without_precedences_auto_solves_a_tour():
     ],
 )
 def test_published_optimum(data, name, method, optimum):
-    result = permopt.solve(permopt.read(data / "sop" / f"{name}.sop"), method, threads=1)
+    result = permopt.solve(permopt.read(data / "sop" / f"{name}.sop"), method, threads=1, time_limit=60)
     assert (result.status, result.objective) == ("optimal", optimum)
 
 

@@ -49,7 +49,7 @@ PROBLEM = Problem(
         Option("precedences", "a table of pairs, with the columns before and after", is_file=True),
     ),
     endings=(".sop",),
-    starts=("dynasearch",),
+    starts=("has-sop",),
     improver="permopt.heuristics.sop.three_exchange:solve",
     methods=(
         auto(

@@ -1,7 +1,7 @@
 """`auto` for sequential ordering.
 
 Tight precedences go straight to the DP. Otherwise the LP's cuts bound the DP's beams, which widen in
-turn with the branching and a local search, all measured out by counts of work.
+turn with the branching and the ant colony, all measured out by counts of work.
 """
 
 from __future__ import annotations
@@ -26,17 +26,15 @@ _LARGE = 400  # nodes, from which even the first beam takes a while
 _HURRY = 1.0  # seconds, with fewer of which a path comes before anything else
 _WIDTH_FOR_TWO_THREADS = 5000
 _QUICK_PROGRESS = 0.6  # the most of the gap that a beam may leave, for the next to come before the LP
-_SHARE_WHEN_AHEAD, _SHARE_WHEN_BEHIND, _SHARE_OF_KICKS = 3.0, 0.1, 0.15
+_SHARE_WHEN_AHEAD, _SHARE_WHEN_BEHIND, _SHARE_OF_ANTS = 3.0, 0.1, 0.1
 _QUICK_STATES, _FEW_STATES = 2e6, 2e7
-_BRANCH_WORK, _FIRST_KICKS_WORK = (
-    3000,
-    100_000,
-)  # in the unit of `Beams`; the first is for each node of the network
+# In the unit of `Beams`: a branch for each node, a generation for each arc, and the first colony in all.
+_BRANCH_WORK, _GENERATION_WORK, _FIRST_COLONY_WORK = 5000, 4, 150_000
 
 
 def solve(instance: Sop, search: Search) -> None:
     if instance.size > _LARGE or search.seconds_left < _HURRY:
-        _kick(instance, search, 0)
+        load("permopt.heuristics.sop.three_exchange:solve")(instance, search)
     network = with_twins_ordered(Network.of(instance, search))
     beams = Beams(network)
     if beams.all_states < _FEW_STATES:
@@ -48,7 +46,7 @@ def solve(instance: Sop, search: Search) -> None:
         _solve_as_tour(instance, search)
         return
     _widen_while_quick(beams, search)
-    _kick(instance, search, _FIRST_KICKS_WORK)
+    _send_ants(instance, search, _FIRST_COLONY_WORK)
 
     def try_duals(*duals: Any) -> None:
         with search.phase() as dp:
@@ -62,7 +60,7 @@ def solve(instance: Sop, search: Search) -> None:
     _take_turns(instance, search, beams, tree)
     if tree:
         tree.run()
-    _kick(instance, search, 100 * _FIRST_KICKS_WORK)
+    _send_ants(instance, search, 100 * _GENERATION_WORK * instance.size**2)
     load("permopt.exact.sop.lexisearch:solve")(instance, search)
 
 
@@ -84,9 +82,9 @@ def _take_turns(instance: Sop, search: Search, beams: Beams, tree: Any) -> None:
                 _widen_beside(tree, beams, dp, search)
             else:
                 beams.widen(dp)
-            _kick(instance, search, _SHARE_OF_KICKS * beams.work)
+            share = _SHARE_WHEN_AHEAD if tree and tree.bound >= beams.bound else _SHARE_WHEN_BEHIND
+            _send_ants(instance, search, _SHARE_OF_ANTS * (1 + share) * beams.work)
             if tree:
-                share = _SHARE_WHEN_AHEAD if tree.bound >= beams.bound else _SHARE_WHEN_BEHIND
                 tree.run(int(share * beams.work / (_BRANCH_WORK * instance.size)))
 
 
@@ -107,11 +105,12 @@ def _widen_beside(tree: Any, beams: Beams, dp: Search, search: Search) -> None:
     search.in_parallel([widen, branch])
 
 
-def _kick(instance: Sop, search: Search, work: float) -> None:
+def _send_ants(instance: Sop, search: Search, work: float) -> None:
     search.check()
-    with search.phase() as phase:
-        load("permopt.heuristics.sop.dynasearch:solve")(instance, phase, int(3 * work / instance.size**2))
-    search.check()
+    if generations := int(work / (_GENERATION_WORK * instance.size**2)):
+        with search.phase() as phase:
+            load("permopt.heuristics.sop.ant_colony:solve")(instance, phase, generations)
+        search.check()
 
 
 def _solve_as_tour(instance: Sop, search: Search) -> None:
