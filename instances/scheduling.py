@@ -182,14 +182,15 @@ class Scheduling(Instance):
 
     def simple_bound(self) -> int:
         bound = int(self.least_costs().min(axis=0).sum())
-        if self.curves is not None or self.machines > 1:
+        if self.curves is not None:
             return bound
-        # Tardiness is at least lateness, which Smith's ratio rule minimises. The ratios are compared
-        # in floating point, hence the margin.
-        times, weights, due = self.times[0], self.weights[0], self.due[0]
+        # Tardiness is at least lateness, which Smith's ratio rule minimises on one machine; Eastman, Even
+        # and Isaacs extend that to several. The ratios are compared in floating point, hence the margin.
+        times, weights, due = self.times.min(axis=0), self.weights.min(axis=0), self.due.max(axis=0)
         order = np.argsort(-weights / np.maximum(times, 1e-30), kind="stable")
-        weighted_finish = int(weights[order] @ times[order].cumsum())
-        return max(bound, weighted_finish - (weighted_finish >> 48) - int(weights @ due))
+        alone = int(weights[order] @ times[order].cumsum())
+        shared = 2 * (alone - (alone >> 48)) + (self.machines - 1) * int(weights @ times)
+        return max(bound, shared // (2 * self.machines) - int(weights @ due))
 
     def rounding_error(self, solution: Solution) -> float:
         if self.curves is not None or self.scale.exact:

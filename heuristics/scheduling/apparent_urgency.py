@@ -6,13 +6,14 @@ import numpy as np
 
 from permopt.core.search import Search
 from permopt.core.types import Ints, Reals, Solution
+from permopt.exact.scheduling.dominance import nearest_order
 from permopt.instances.scheduling import Scheduling
 
 _LOOK_AHEAD = 2.0  # in mean job times
 
 
 def solve(instance: Scheduling, search: Search) -> None:
-    search.offer(urgency_schedule(instance))
+    search.offer(_urgency_schedule(instance, search))
 
 
 def starting_schedule(instance: Scheduling, search: Search) -> Solution:
@@ -22,14 +23,19 @@ def starting_schedule(instance: Scheduling, search: Search) -> Solution:
     return search.best
 
 
-def urgency_schedule(instance: Scheduling) -> Solution:
-    """In O(n^2), by array operations."""
+def _urgency_schedule(instance: Scheduling, search: Search) -> Solution:
+    """In O(n^2), by array operations. After a stop, the other jobs are dealt out by due date."""
     earlier, later = instance.precedences.T
     waiting = np.bincount(later, minlength=instance.size)
     free_at = np.zeros(instance.machines, dtype=np.int64)
     horizons = _LOOK_AHEAD * np.maximum(instance.times.mean(axis=1), 1)
     sequences: list[list[int]] = [[] for _ in free_at]
     for _ in range(instance.size):
+        if search.stopped:
+            order = nearest_order(instance, instance.due[0])
+            for machine, jobs in enumerate(sequences):
+                jobs += order[waiting[order] >= 0][machine :: instance.machines].tolist()
+            break
         machine, ready = int(free_at.argmin()), np.flatnonzero(waiting == 0)
         job = ready[_urgency(instance, machine, ready, free_at[machine], horizons[machine]).argmax()]
         if instance.machines > 1:  # unlike machines: a busier one may still finish it more cheaply

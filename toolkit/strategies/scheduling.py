@@ -11,6 +11,7 @@ from permopt.lookup import methods
 
 _DYNASEARCH = "permopt.heuristics.scheduling.dynasearch:solve"
 _LOCAL_SEARCH = "permopt.heuristics.scheduling.local_search:solve"
+_URGENCY = "permopt.heuristics.scheduling.apparent_urgency:solve"
 _DP = "permopt.exact.scheduling.dp:solve"
 _FEW_JOBS = 12
 _SLOW_NETWORK = 3_000_000  # jobs times ticks
@@ -34,6 +35,7 @@ def _run(target: str, instance: Scheduling, search: Search, share: float = 1.0, 
 def _one_machine(instance: Scheduling, search: Search) -> None:
     size = instance.size
     if size <= _FEW_JOBS:
+        _run(_URGENCY, instance, search)
         _run(_DP, instance, search)
     _run(_DYNASEARCH, instance, search, 0.5, kicks=min(size // 2, 10**7 // size**2))
     if any(method.name == "sublimation-dp" for method in methods(instance)):
@@ -51,7 +53,7 @@ def _several_machines(instance: Scheduling, search: Search) -> None:
     if effort > 10**6:
         _run(_LOCAL_SEARCH, instance, search, 0.3)
     else:
-        search.offer(load("permopt.heuristics.scheduling.apparent_urgency:urgency_schedule")(instance))
+        _run(_URGENCY, instance, search)
     if effort <= _QUICK_PARTITIONS:
         _run(_DP, instance, search)
     search.check()
