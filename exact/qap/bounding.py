@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permopt.core.compile import inline, kernel
+from permopt.core.compile import inline
 from permopt.core.link import Link
-from permopt.core.primitives import copy, fill
+from permopt.core.primitives import fill
 from permopt.core.signals import cutoff, post_bound, post_solution, stopped
-from permopt.core.types import INFINITY, Array, Flags, Ints, Reals
+from permopt.core.types import INFINITY, Array, Ints, Reals
 from permopt.exact.assignment import Assignment, augment, new_assignment
 from permopt.exact.qap.ascent import (
     Ascent,
@@ -22,10 +22,9 @@ from permopt.exact.qap.ascent import (
     push_on,
     sweep,
     turn_all,
-    v_start,
     width_for,
 )
-from permopt.exact.qap.lanes import LANES, aligned_zeros, load, store
+from permopt.exact.qap.lanes import aligned_zeros
 from permopt.exact.qap.path import Path
 from permopt.exact.qap.terms import Terms, word_cost
 

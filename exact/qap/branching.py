@@ -1,4 +1,4 @@
-"""Chooses what to branch on: a facility, with a child for each site, or a site, with one for each facility."""
+"""Chooses what to branch on: the sites of one facility, or the facilities at one site."""
 
 from __future__ import annotations
 

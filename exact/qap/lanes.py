@@ -91,14 +91,14 @@ def transpose(_: Any, source: Any, start: Any, target: Any, place: Any, stride: 
             return _pointer(context, builder, kind, array, builder.add(first, offset))
 
         half = LANES // 2
-        rows = [builder.load(row(source, *arguments[:2], number), align=4) for number in range(LANES)]
+        rows = [builder.load(row(source, arguments[0], arguments[1], number), align=4) for number in range(LANES)]
         zips = [[base + lane // 2 + LANES * (lane % 2) for lane in range(LANES)] for base in (0, half)]
         for _ in range(half.bit_length()):
             rows = [
                 _shuffle(builder, rows[low], rows[low + half], picks) for low in range(half) for picks in zips
             ]
         for number, lanes in enumerate(rows):
-            builder.store(lanes, row(target, *arguments[2:4], number), align=4)
+            builder.store(lanes, row(target, arguments[2], arguments[3], number), align=4)
 
     return types.void(source, types.int64, target, types.int64, types.int64), emit
 

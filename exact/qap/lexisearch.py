@@ -1,4 +1,4 @@
-"""Lexisearch for the quadratic assignment problem (Ramesh 1997, 6.5): position k holds the facility at site k.
+"""Lexisearch for quadratic assignment (Ramesh 1997, 6.5): position k holds the facility at site k.
 
 The bound `thesis` looks its values up, and takes the letters in their natural order. `gilmore-lawler`
 solves a linear assignment at each leader, in O(n^3), whose reduced costs also sort the next alphabet.
@@ -159,7 +159,7 @@ def solve(
             return ThesisPlacings(terms, used, np.arange(size), cost, *tables)
         values, flows, distances, costs = np.zeros((4, size, size), dtype=np.int64)
         orders = np.argsort(terms.flow, kind="stable"), np.argsort(-terms.distance, kind="stable")
-        work = (flows, distances, costs, np.arange(size), np.arange(size), new_assignment(size))
+        work: tuple[Any, ...] = (flows, distances, costs, np.arange(size), np.arange(size), new_assignment(size))
         words = AssignmentPlacings(
             terms._replace(linear=terms.linear.copy()), used, cost, values, *orders, *work
         )
