@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,8 @@ def _two_items(instance: Instance, pair: Any) -> Sequence[Any]:
 
 def _successors(size: int, pairs: Ints) -> list[Ints]:
     ranked = pairs[np.argsort(pairs[:, 0], kind="stable")]
-    return np.split(ranked[:, 1], np.searchsorted(ranked[:, 0], np.arange(1, size)))
+    later, first = ranked[:, 1], np.searchsorted(ranked[:, 0], np.arange(size + 1)).tolist()
+    return [later[start:end] for start, end in pairwise(first)]
 
 
 def topological_order(size: int, pairs: Ints) -> Ints:
@@ -67,10 +69,10 @@ def topological_order(size: int, pairs: Ints) -> Ints:
     ready, order = np.flatnonzero(waiting == 0).tolist(), []
     while ready:
         order.append(heapq.heappop(ready))
-        later = successors[order[-1]]
-        np.subtract.at(waiting, later, 1)
-        for item in set(later[waiting[later] == 0].tolist()):
-            heapq.heappush(ready, item)
+        if len(later := successors[order[-1]]):
+            np.subtract.at(waiting, later, 1)
+            for item in set(later[waiting[later] == 0].tolist()):
+                heapq.heappush(ready, item)
     return np.array(order, dtype=np.int64)
 
 

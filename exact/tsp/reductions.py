@@ -53,12 +53,12 @@ def plain_tour(tsp: Tsp) -> Reduction:
     tour = Tsp(_with_free_city(tsp) if tsp.path else tsp.costs, fixed_edges=edges)
 
     def lift(order: Ints) -> Ints | None:
-        return facing_right(tsp, rotated(order, free)[1:] if tsp.path else order)
+        return _facing_right(tsp, rotated(order, free)[1:] if tsp.path else order)
 
     return Reduction(tour, lift, lambda order: np.append(free, order) if tsp.path else order)
 
 
-def facing_right(tsp: Tsp, order: Ints) -> Ints | None:
+def _facing_right(tsp: Tsp, order: Ints) -> Ints | None:
     """The order, or its reverse at the same cost, if either is a solution."""
     for candidate in (order, order[::-1]) if tsp.symmetric else (order,):
         try:

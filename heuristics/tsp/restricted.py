@@ -9,10 +9,10 @@ import numpy as np
 from permopt.core.primitives import fill
 from permopt.core.search import Search
 from permopt.core.types import Ints, Reals
-from permopt.exact.tsp.course import Course, course_of
+from permopt.exact.tsp.course import course_of
 from permopt.exact.tsp.reductions import closed_tour
 from permopt.heuristics.tsp.annealing import anneal, nearest_first, soft_costs
-from permopt.instances.precedences import topological_order
+from permopt.heuristics.tsp.mending import mended
 from permopt.instances.tsp import Tsp
 
 
@@ -56,20 +56,9 @@ def solve(tsp: Tsp, search: Search, *, guide: Ints | None = None, coolings: int 
         order = lower(search.best)
         order = np.append(order, np.setdiff1d(np.arange(tour.size), order))
     else:
-        order = nearest_first(course.cost, max(course.home, 0)) if guide is None else lower(guide)
-        order = _mended(tour, course, order)
+        order = lower(mended(tsp, nearest_first(tsp.matrix, tsp.first or 0) if guide is None else guide))
     edges = tour.fixed_edges[: None if tour.symmetric else 0]
     required = course.due[: None if tour.length < tour.size else 0]
     steps = np.zeros(tour.size, dtype=np.int64)
     rules = TourRules(*soft_costs(course.cost), tour.before, edges, required, tour.headquarters, steps)
     anneal(search, course, rules, order, lift, coolings)
-
-
-def _mended(tour: Tsp, course: Course, order: Ints) -> Ints:
-    """Close to `order`, but with the required cities inside the tour and the precedences kept."""
-    order = np.roll(order, -int(np.argmax(order == course.home)))
-    needed = tour.required.copy()
-    needed[tour.headquarters[: int(not needed[tour.headquarters].any())]] = True
-    inside = needed[order] | (np.cumsum(~needed[order]) <= tour.length - needed.sum())
-    order = np.append(order[inside], order[~inside])
-    return order[topological_order(tour.size, np.argsort(order)[tour.before])]

@@ -18,12 +18,8 @@ from permopt.models.tsp.rows import by_city, row
 class AssignmentCuts(assignment_cuts.AssignmentCuts):
     """`longest` is a rank among the distinct costs in `levels`, so the size of the costs does not matter."""
 
-    def build(self, search: Search) -> None:
-        self._tsp = arcs_worth_modelling(self.instance, search)
-        super().build(search)
-
-    def as_tsp(self) -> Tsp:
-        return self._tsp
+    def as_tsp(self, search: Search) -> Tsp:
+        return arcs_worth_modelling(self.instance, search)
 
     def add_objective(self) -> None:
         model, cities = self.pyomo, range(self.tour.size)

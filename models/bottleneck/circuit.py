@@ -16,12 +16,8 @@ from permopt.models.tsp import circuit
 
 
 class Circuit(circuit.Circuit):
-    def build(self, search: Search) -> None:
-        self._tsp = arcs_worth_modelling(self.instance, search)
-        super().build(search)
-
-    def as_tsp(self) -> Tsp:
-        return self._tsp
+    def as_tsp(self, search: Search) -> Tsp:
+        return arcs_worth_modelling(self.instance, search)
 
     def add_objective(self) -> None:
         self.offset = self.instance.simple_bound()

@@ -23,11 +23,11 @@ from permopt.models.tsp.rows import by_city, cut_off_sets, inside, row, values_o
 class AssignmentCuts(PyomoFormulation):
     complete = False
 
-    def as_tsp(self) -> Tsp:
+    def as_tsp(self, search: Search) -> Tsp:
         return self.instance
 
     def build(self, search: Search) -> None:
-        tsp, model = self.as_tsp(), self.pyomo
+        tsp, model = self.as_tsp(search), self.pyomo
         step_bytes = (self.complete or tsp.ordered) * (BYTES_PER_ROW + 4 * BYTES_PER_TERM)
         tour = self.tour = TourArcs(tsp, search, BYTES_PER_VARIABLE + 3 * BYTES_PER_TERM + step_bytes)
         cities = range(tour.size)
@@ -116,5 +116,4 @@ class AssignmentCuts(PyomoFormulation):
 
     def repair(self) -> Ints | None:
         """The subtours one after another, for the local search to mend."""
-        tsp = self.as_tsp()
-        return self.decode() if tsp.costs.complete and not (tsp.restricted or len(tsp.fixed_edges)) else None
+        return self.decode() if self.tour.tour.costs.complete and not self.tour.course.restricted else None

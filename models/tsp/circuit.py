@@ -26,11 +26,11 @@ def arc_literals(model: Any, arcs: list[Arc], search: Search, name: str = "x") -
 class Circuit(CpFormulation):
     """x[i, j]: the tour goes from i to j. y[i]: it visits the optional city i. step[i]: the index of i."""
 
-    def as_tsp(self) -> Tsp:
+    def as_tsp(self, search: Search) -> Tsp:
         return self.instance
 
     def build(self, search: Search) -> None:
-        tsp, model = self.as_tsp(), self.cpsat
+        tsp, model = self.as_tsp(search), self.cpsat
         tour = self.tour = TourArcs(tsp, search, BYTES_PER_VARIABLE * (1 + tsp.ordered))
         self.x = arc_literals(model, tour.arcs, search)
         self.y = {city: model.new_bool_var(f"y[{city}]") for city in tour.optional}

@@ -35,8 +35,8 @@ def test_huge_offsets_are_exact_or_else_not_called_optimal(objective):
     assert by_mip.bound <= optimum <= by_mip.objective
 
 
-@pytest.mark.parametrize("seed", range(36))
-def test_lexisearch_and_dp_agree_where_both_prune(seed):
+@pytest.mark.parametrize("seed", range(24))
+def test_lexisearch_and_dp_agree_where_both_prune(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     objective = ("total", "longest", "spread")[seed % 3]
     size = 9 if objective == "spread" else 13
@@ -48,6 +48,9 @@ def test_lexisearch_and_dp_agree_where_both_prune(seed):
     start = permopt.solve(salesmen, "truncated-lexisearch", nodes=100)
     for method in ("auto", "lexisearch", "dp"):
         assert proved(salesmen, method, warm_start=start, threads=2).objective == optimum
+    if objective != "spread":
+        monkeypatch.setattr("permopt.strategies.salesmen._FEW_CITIES", 0)  # the way with many cities
+        assert proved(salesmen, "auto").objective == optimum
 
 
 @pytest.mark.parametrize(

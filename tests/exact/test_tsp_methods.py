@@ -7,6 +7,8 @@ from cases.tsp import draw_restrictions
 
 import permopt
 from permopt import Tsp
+from permopt.core.search import Search
+from permopt.heuristics.tsp import mending
 
 EXACT = ("auto", "branch-and-cut", "mip", "mip:mtz", "cp", "lexisearch", "dp", "little", "eastman")
 M = np.array([[0, 1, 9, 2], [1, 0, 2, 9], [9, 2, 0, 1], [2, 9, 1, 0]])
@@ -97,13 +99,15 @@ def test_a_model_accepts_a_heuristic_start(data, method, start):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_bounds_and_dominance_agree_with_the_plain_dp(seed):
+def test_bounds_and_dominance_agree_with_the_plain_dp(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     points = rng.integers(0, rng.choice([6, 100]), (13, 2))
     matrix = np.abs(points[:, None] - points).sum(axis=2) + rng.integers(0, 1 + 8 * (seed % 2), (13, 13)) - 5
     tsp = Tsp(matrix, **draw_restrictions(rng, 13))
     optimum = proved(tsp, "dp")
     assert proved(tsp, "auto") == proved(tsp, "lexisearch", threads=2) == optimum
+    monkeypatch.setattr("permopt.strategies.tsp._FEW_CITIES", 0)  # the way that auto takes with many cities
+    assert proved(tsp, "auto") == optimum
     if seed < 8:
         assert proved(tsp, "cp") == optimum
 
@@ -138,3 +142,30 @@ def test_a_constraint_added_to_a_model_is_kept(method):
         model.pyomo.x[0, 2].fix(1)
     result = permopt.solve(model, threads=1)
     assert (result.status, result.objective, result.solution["order"][1]) == ("optimal", 20, 2)
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"path": True},
+        {"start": 5, "end": 9},
+        {"end": 9, "fix": {7: 100}, "before": [(1, 2), (2, 3)]},
+        {"visit": 50, "headquarters": [4, 8]},
+    ],
+)
+def test_a_plain_tour_is_mended_without_a_matrix(rules):
+    tsp = Tsp.from_points(np.random.default_rng(0).integers(0, 1000, (200, 2)), "EUC_2D", **rules)
+    search = Search(tsp)
+    mending.solve(tsp, search)
+    assert search.cost < 100 * tsp.length  # a random order has over 500 a leg
+
+
+@pytest.mark.parametrize("ends", [{}, {"start": 4}, {"path": True}, {"end": 2}, {"start": 9, "end": 2}])
+def test_precedences_solved_as_a_sequential_ordering(ends, monkeypatch):
+    matrix = np.random.default_rng(3).integers(-20, 80, (14, 14))
+    tsp = Tsp(matrix, before=[(1, 3), (3, 5), (8, 7), (12, 6), (13, 1)], **ends)
+    monkeypatch.setattr("permopt.strategies.tsp._FEW_CITIES", 0)
+    monkeypatch.setattr(
+        "permopt.exact.tsp.lexisearch.solve", lambda *_: pytest.fail("it was left to lexisearch")
+    )
+    assert proved(tsp, "auto") == proved(tsp, "dp")

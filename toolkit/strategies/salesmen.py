@@ -11,11 +11,12 @@ from contextlib import suppress
 from permopt.core.clock import load
 from permopt.core.errors import InputError
 from permopt.core.search import Search
-from permopt.core.types import INFINITY, Ints
+from permopt.core.types import Ints
 from permopt.exact.salesmen.giant_tour import giant_tour
+from permopt.exact.tsp.reductions import Reduction
 from permopt.instances.salesmen import Salesmen
 from permopt.instances.tsp import Tsp
-from permopt.strategies.tsp import solve_plain
+from permopt.strategies.tsp import solve_reduced
 
 _FEW_CITIES = 40  # for which lexisearch is often done before an LP is set up
 _MOST_FOR_DP = 25
@@ -40,23 +41,13 @@ def solve(salesmen: Salesmen, search: Search) -> None:
 def _solve_giant_tour(salesmen: Salesmen, search: Search, share: float = 1.0) -> None:
     search.reserve(24 * (salesmen.size + salesmen.salesmen) ** 2, "the giant tour's matrix")
     pinned, lift, lower = giant_tour(salesmen)
-    tour = Tsp(pinned.costs)
 
     def as_routes(order: Ints) -> list[Ints] | None:
         with suppress(InputError):
             return salesmen.check(lift(order))
         return None
 
-    with search.subproblem(
-        tour, lift=as_routes, lift_bound=salesmen.bound_from_total, share=share
-    ) as touring:
-        if tour.contradiction():
-            touring.prove(INFINITY)
-        if search.best is not None:
-            touring.offer(lower(search.best))
-        touring.check()
-        solve_plain(tour, touring)
-    search.stats.update(touring.stats)
+    solve_reduced(search, Reduction(Tsp(pinned.costs), as_routes, lower), salesmen.bound_from_total, share)
 
 
 def _coolings(salesmen: Salesmen) -> int:

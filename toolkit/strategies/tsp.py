@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from permopt.core.clock import load
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Ints
-from permopt.exact.tsp.reductions import closed_tour, facing_right, plain_tour
+from permopt.exact.tsp.reductions import Reduction, closed_tour, plain_tour
 from permopt.instances.cities import rotated
+from permopt.instances.numbers import MAX_DENSE_ITEMS
 from permopt.instances.tsp import Tsp
 
 _FEW_CITIES = 40  # for which lexisearch is often done before an LP is set up
 _QUICK_NODES = 100_000
-_MOST_EXPANDED = 3000  # points or nodes that are worth a matrix
+_MANY_CITIES = 1000  # for which a solution should not wait for a matrix
 
 
 def solve(tsp: Tsp, search: Search) -> None:
     if not tsp.restricted:
-        solve_plain(tsp, search)
+        _solve_plain(tsp, search)
         return
+    in_steps = tsp.ordered or tsp.length < tsp.size
+    if (in_steps and tsp.size > _FEW_CITIES) or (tsp.path and tsp.size > _MANY_CITIES):
+        with search.phase(0.9 if tsp.size > MAX_DENSE_ITEMS else 0.3) as phase:
+            load("permopt.heuristics.tsp.mending:solve")(tsp, phase)
     with search.phase() as phase:
-        if tsp.ordered or tsp.length < tsp.size:
+        phase.check()
+        if in_steps:
             _solve_in_steps(tsp, phase)
         else:
             _relax(tsp, phase)
@@ -29,50 +37,36 @@ def solve(tsp: Tsp, search: Search) -> None:
         search.stop("memory")
 
 
-def solve_plain(tsp: Tsp, search: Search) -> None:
+def _solve_plain(tsp: Tsp, search: Search) -> None:
     load("permopt.strategies._plain_tour:solve")(tsp, search)
+
+
+def solve_reduced(
+    search: Search, reduction: Reduction, lift_bound: Callable[[int], int], share: float
+) -> Ints | None:
+    """Solve a plain tour that stands for, or relaxes, the search's problem. Returns its best order."""
+    tour, lift, lower = reduction
+    with search.subproblem(tour, lift=lift, lift_bound=lift_bound, share=share) as touring:
+        if tour.contradiction():
+            touring.prove(INFINITY)
+        if search.best is not None:
+            touring.offer(lower(search.best))
+        touring.check()
+        _solve_plain(tour, touring)
+    search.stats.update(touring.stats)
+    return touring.best
 
 
 def _relax(tsp: Tsp, search: Search, share: float = 1.0) -> Ints | None:
     """Solve without the fixed steps and precedences; returns that order, whether it keeps them or not."""
-    if tsp.path and tsp.size > _MOST_EXPANDED and (tsp.points is not None or tsp.arcs is not None):
-        _open_a_tour(tsp, search, share)
-    tour, lift, lower = plain_tour(tsp)
-    with search.subproblem(tour, lift=lift, lift_bound=int, share=share) as relaxed:
-        if tour.contradiction():
-            relaxed.prove(INFINITY)
-        if search.best is not None:
-            relaxed.offer(lower(search.best))
-        relaxed.check()
-        solve_plain(tour, relaxed)
-    search.stats.update(relaxed.stats)
-    if relaxed.best is None or not tsp.path:
-        return relaxed.best
-    return rotated(relaxed.best, tsp.size)[1:]
-
-
-def _open_a_tour(tsp: Tsp, search: Search, share: float) -> None:
-    """A good path without a matrix: a closed tour, cut at an end or else at its longest arc."""
-    ends = [(tsp.end, tsp.start)] if tsp.start is not None and tsp.end is not None else []
-    tour = Tsp(tsp.costs, fixed_edges=[*tsp.fixed_edges.tolist(), *ends])
-
-    def opened(order: Ints) -> Ints | None:
-        if tsp.start is not None:
-            order = rotated(order, tsp.start)
-            return facing_right(tsp, np.roll(order, -1) if tsp.end == order[1] else order)
-        cut = int(np.argmax(tour.legs(order) if tsp.end is None else order == tsp.end))
-        return facing_right(tsp, np.roll(order, -1 - cut))
-
-    if not tour.contradiction():
-        with search.subproblem(tour, lift=opened, share=0.8 * share) as touring:
-            load("permopt.heuristics.tsp.lin_kernighan:solve")(tour, touring, kicks=5 * tsp.size)
+    search.reserve(16 * tsp.size**2 * tsp.path, "the matrix of a path")
+    order = solve_reduced(search, plain_tour(tsp), int, share)
+    return rotated(order, tsp.size)[1:] if order is not None and tsp.path else order
 
 
 def _solve_in_steps(tsp: Tsp, search: Search) -> None:
-    anneal, lexisearch = (
-        load("permopt.heuristics.tsp.restricted:solve"),
-        load("permopt.exact.tsp.lexisearch:solve"),
-    )
+    anneal = load("permopt.heuristics.tsp.restricted:solve")
+    lexisearch = load("permopt.exact.tsp.lexisearch:solve")
     guide = None
     if tsp.size <= _FEW_CITIES:
         anneal(tsp, search, coolings=1)
