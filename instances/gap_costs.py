@@ -25,7 +25,8 @@ class GapCost:
         self.pieces[-1, UPTO] = MAX_TOTAL
         # Only then is it safe to merge equal rows and to set empty ones aside.
         self.linear = len(self.pieces) == 1 and bool(self.pieces.min() >= 0)
-        self.per_gap, self.per_unit = self.pieces[0, 1:].tolist() if self.linear else (0, 0)
+        self.per_gap = int(self.pieces[0, BASE]) if self.linear else 0
+        self.per_unit = int(self.pieces[0, SLOPE]) if self.linear else 0
 
     @classmethod
     def from_table(cls, lengths: Ints, costs: Ints) -> GapCost:

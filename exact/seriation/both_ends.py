@@ -14,7 +14,7 @@ from permopt.core.compile import kernel
 from permopt.core.errors import TooLarge
 from permopt.core.primitives import pack_sets, words_for
 from permopt.core.search import Search
-from permopt.core.types import INFINITY, Ints
+from permopt.core.types import INFINITY, Array, Ints
 from permopt.exact.seriation.nodes import (
     CLOSED,
     COST,
@@ -68,6 +68,12 @@ def _advance(table: SetTable, dp: BothEnds, upper: int, until: int) -> int:
     return -1
 
 
+def _extended(array: Ints, rows: int) -> Ints:
+    larger = np.empty((rows, array.shape[1]), dtype=np.int64)
+    larger[: len(array)] = array
+    return larger
+
+
 class Programme:
     """The search on one table. It can be run in instalments."""
 
@@ -78,8 +84,11 @@ class Programme:
         words = self._words = len(self._table.width)
         room = 16 * size
         caps, next_caps, leaders, alive = np.zeros((4, size), dtype=np.int64)
+        sets, facts, heap = (np.zeros((room, columns), dtype=np.int64) for columns in (5 * words, 6, 2))
         self._dp = BothEnds(
-            *(np.zeros((room, columns), dtype=np.int64) for columns in (5 * words, 6, 2)),
+            sets,
+            facts,
+            heap,
             new_table(room, 3 * words),
             np.array([1, 1, 0, -1]),
             np.zeros((1, 3 * words), dtype=np.int64),
@@ -113,16 +122,14 @@ class Programme:
                 break
         else:
             return False
-        arrays = [np.empty((room, array.shape[1]), dtype=np.int64) for array in old[:3]]
-        for array, smaller in zip(arrays, old, strict=False):
-            array[: len(smaller)] = smaller
-        self._dp = BothEnds(*arrays, grown(old.best_node, room), *old[4:])
+        sets, facts, heap = (_extended(array, room) for array in (old.sets, old.facts, old.heap))
+        self._dp = old._replace(sets=sets, facts=facts, heap=heap, best_node=grown(old.best_node, room))
         return True
 
     def _order(self, node: int) -> Ints:
         """Build the order from the middle outwards, always written from the near end."""
 
-        def rows_left(node: int) -> Ints:
+        def rows_left(node: int) -> Array:
             return np.unpackbits(self._dp.sets[node, : self._words].view(np.uint8), bitorder="little")
 
         order: list[int] = []

@@ -21,9 +21,10 @@ def _groups(table: Seriation, size: int) -> list[Ints]:
     marks, free, groups = columns.sum(axis=1), np.ones(len(columns), dtype=bool), []
     stake = np.sqrt(table.weights * marks * (1 - marks / table.size))
     while free.any():
-        group, shared = [], np.full(len(columns), 1e-9)
+        group: list[int] = []
+        shared = np.full(len(columns), 1e-9)
         while free.any() and len(group) < size:
-            group.append(np.where(free, stake * shared / marks**0.5, -1).argmax())
+            group.append(int(np.where(free, stake * shared / marks**0.5, -1).argmax()))
             free[group[-1]] = False
             shared += table.present[columns[group[-1]]].sum(axis=0)
         groups.append(np.array(group))

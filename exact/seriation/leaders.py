@@ -128,7 +128,7 @@ def _time_apart(leaders: Leaders, placed: Ints, column: int, other: int) -> int:
 
 @subroutine
 def pair_bound(leaders: Leaders, placed: Ints) -> int:
-    """Of two columns on site, the later to leave waits through the other's rows. Pairs are matched greedily."""
+    """Match the columns on site greedily: the later of a pair to leave waits through the other's rows."""
     unpaired, count, bound = leaders.unpaired, 0, 0
     for column in range(len(unpaired) if leaders.per_unit else 0):
         if leaders.status[column] == _ON_SITE:

@@ -33,7 +33,7 @@ class Reduction:
             present = columns.T
             if not instance.gap.linear or round_ + 1 == _ROUNDS:
                 break
-            filled = present.any(axis=1)
+            filled = present.sum(axis=1) > 0
             present, durations, merged = _merge(present[filled], durations[filled])
             row_of = np.full(len(filled) + 1, len(present))
             row_of[:-1][filled] = merged

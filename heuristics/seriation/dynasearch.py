@@ -69,7 +69,7 @@ def _measure(marks: Marks, order: Ints, spans: Spans) -> int:
 def _price_from(walker: Any, start: int, mirrored: bool) -> None:
     """Price moving the row at `start` forwards, and reversals for the columns that come from the left.
 
-    The mirror image gives the moves backwards and the other half of each reversal. Call it for falling starts.
+    The mirror image gives the moves backwards and the rest of each reversal. Starts must come falling.
     """
     marks, order, spans, size = walker.marks, walker.order, walker.spans, len(walker.order)
     weights, times, end = marks.weights, spans.times, min(start + walker.gains.shape[1], size)

@@ -45,7 +45,8 @@ class Layout:
             (low, high, base // price_unit, slope // price_unit) for low, high, base, slope in pieces
         ]
         self.linear = table.gap.linear
-        self.per_gap, self.per_unit = self.pieces[0][2:] if self.linear else (0, 0)
+        self.per_gap: int = self.pieces[0][2] if self.linear else 0
+        self.per_unit: int = self.pieces[0][3] if self.linear else 0
         self.unit = weight_unit * price_unit
 
     def pairs(self) -> list[tuple[int, int]]:
@@ -85,7 +86,9 @@ class Arrangement:
         self.rank: list[int] = rank.tolist()
         self.start: list[int] = (np.cumsum(durations[order])[rank] - durations).tolist()
         self.waits: Flags = waiting_cells(present)[rank]
-        self.slot: Ints = np.cumsum(present, axis=0)[rank]  # [i, k]: the marks of k up to row i
+        self.slot: Ints = np.cumsum(present, axis=0, dtype=np.int64)[
+            rank
+        ]  # [i, k]: the marks of k up to row i
         tour = [len(order), *order.tolist(), len(order)]
         self.arcs = set(zip(tour[:-1], tour[1:], strict=True))
         self._durations, self._pieces = durations, layout.pieces

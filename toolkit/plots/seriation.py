@@ -11,7 +11,7 @@ from permopt.core.types import Ints
 from permopt.instances.seriation import Seriation, waiting_cells
 from permopt.plots.style import ACCENT, MAIN, name_ticks, panels
 
-_COLOURS = ListedColormap(["white", to_rgba(ACCENT, 0.3), MAIN])
+_COLOURS = ListedColormap([to_rgba("white"), to_rgba(ACCENT, 0.3), to_rgba(MAIN)])
 
 
 def draw(instance: Seriation, solution: Ints, axes: Any) -> None:

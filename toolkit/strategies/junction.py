@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +50,10 @@ def _prove_while_improving(junction: Junction, search: Search) -> None:
     dp.solve(junction, search)
 
 
+def _order_among(order: Any, units: Ints) -> Ints:
+    return np.argsort(np.argsort(order)[units])
+
+
 def _bound_by_tails(junction: Junction, search: Search, most_states: int) -> None:
     """The units released last are often what decides the finish, and the others only hide that."""
     by_release, count = np.argsort(junction.releases, kind="stable"), _FEW_UNITS
@@ -57,10 +62,10 @@ def _bound_by_tails(junction: Junction, search: Search, most_states: int) -> Non
         tail, others = junction.part(units), by_release[:-count]
 
         def lift(order: Ints, units: Ints = units, others: Ints = others) -> Ints:
-            return np.append(others[np.argsort(np.argsort(search.best)[others])], units[order])
+            return np.append(others[_order_among(search.best, others)], units[order])
 
         with search.subproblem(tail, lift=lift, lift_bound=lambda bound: bound) as inner:
-            inner.offer(np.argsort(np.argsort(search.best)[units]))
+            inner.offer(_order_among(search.best, units))
             or_opt.solve(tail, inner, count)
             if inner.cost > search.bound:
                 dp.solve(tail, inner, most_states=most_states)
