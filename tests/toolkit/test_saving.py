@@ -46,7 +46,10 @@ def test_an_instance_round_trips(problem, seed):
     json.loads(format_instance(instance), parse_constant=refuse_constant)
     assert (type(again), again.labels, again.name) == (type(instance), instance.labels, instance.name)
     first, second = (permopt.solve(each, threads=1) for each in (instance, again))
-    assert (second.status, second.objective) == (first.status, pytest.approx(first.objective, rel=1e-7))
+    assert (second.status, second.objective) == (
+        first.status,
+        first.objective and pytest.approx(first.objective, rel=1e-7),
+    )
     if instance.scale.exact:
         assert format_instance(again) == format_instance(instance)
 
