@@ -56,13 +56,8 @@ def line_of(instance: Balancing, extra: Sequence[Weighing] = ()) -> Line:
     later = np.zeros((2, size, words_for(size)), dtype=np.int64)
     tails, urgent = np.zeros((2, 2, size), dtype=np.int64)
     line = Line(times, cycle, arcs, later, tails, urgent, weighings)
-    for end in (FRONT, BACK):
-        _find_tails(
-            line,
-            end,
-            np.ascontiguousarray(instance.working_order[:: 1 if end == BACK else -1]),
-            np.zeros_like(weighings.limits),
-        )
+    for end, last_first in ((FRONT, instance.working_order[::-1]), (BACK, instance.working_order)):
+        _find_tails(line, end, last_first.copy(), np.zeros_like(weighings.limits))
     return line
 
 

@@ -51,8 +51,10 @@ def solve(instance: BinPacking, search: Search) -> None:
     mip_is_open = kinds * stock.capacity <= 4 * _MOST_ARCS
     while not search.stopped:
         if diver is not None:
-            diver.run(max(kinds, turn // 20_000))
-        _take_turns(search, exchanges, tree, turn)
+            with search.phase():  # a failed LP only ends the dive
+                diver.run(max(kinds, turn // 20_000))
+        if not _take_turns(search, exchanges, tree, turn) and turn == _LONGEST_TURN:
+            search.stop("memory")
         turn = min(2 * turn, _LONGEST_TURN)
         if mip_is_open and turn > _TURN_BEFORE_MIP and not search.stopped:
             mip_is_open = False
@@ -60,13 +62,18 @@ def solve(instance: BinPacking, search: Search) -> None:
                 load("permopt.models.binpacking.arc_flow:ArcFlow")(instance, phase).solve(phase)
 
 
-def _take_turns(search: Search, exchanges: Exchanges, tree: CyclicSearch, turn: int) -> None:
+def _take_turns(search: Search, exchanges: Exchanges, tree: CyclicSearch, turn: int) -> bool:
+    """Returns whether the tree still has room. The exchanges go on without it."""
+    endings = []
+
     def explore() -> None:
-        with search.phase() as phase:  # the others go on if the tree fills the memory
+        with search.phase() as phase:
             tree.run(phase, turn // 3)
+        endings.append(phase.stopped_by)
 
     if search.threads > 1 and turn > _FIRST_TURN:
         search.in_parallel([partial(exchanges.run, turn), explore])
     else:
         exchanges.run(turn)
         explore()
+    return "memory" not in endings
