@@ -1,6 +1,6 @@
 """The study "MIP against lexisearch": all twelve problems over growing sizes, warm and cold.
 
-    python benchmarks/mip_against_lexisearch.py FOLDER [--limit 2] [--picture docs/mip-against-lexisearch.png]
+    python benchmarks/mip_against_lexisearch.py FOLDER [--limit 1] [--picture docs/mip-against-lexisearch.png]
 
 Each engine climbs a ladder of random instances until it misses a proof. The runs are kept in FOLDER,
 so the same command again only prints the tables and draws the picture.
@@ -40,9 +40,7 @@ def plain_bound(problem: str) -> str | None:
     """The thesis's bound, or for a problem that the thesis lacks, the bound in its style."""
     [lexisearch] = [method for method in permopt.methods(problem) if method.name == "lexisearch"]
     choices = next((option.choices for option in lexisearch.options if option.name == "bound"), ())
-    return next(
-        (name for name in ("thesis", "conditional") if name in choices), choices[-1] if choices else None
-    )
+    return choices[-1] if choices else None
 
 
 def climb(problem: str, store: Store, pool: Pool, limit: float) -> Ladders:
@@ -129,7 +127,7 @@ def main() -> None:
     problems = "tsp,bottleneck,salesmen,sop,lop,seriation,scheduling,junction,balancing,binpacking,qap,mwcs"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--limit", type=float, default=2, help="seconds for each run")
+    parser.add_argument("--limit", type=float, default=1, help="seconds for each run")
     parser.add_argument("--problems", default=problems)
     parser.add_argument("--picture")
     arguments = parser.parse_args()

@@ -31,8 +31,9 @@ def _write_pyomo(model: Any, slope: float, constant: float, path: Path) -> None:
     objective.sense = pyo.minimize if slope > 0 else pyo.maximize
     options = {"symbolic_solver_labels": True}
     if path.suffix == ".mps":  # not every reader knows OBJSENSE, and all of them minimise without it
-        options["skip_objective_sense"] = slope > 0
-    model.write(str(path), io_options=options, int_marker=True)
+        model.write(str(path), io_options=options | {"skip_objective_sense": slope > 0}, int_marker=True)
+    else:
+        model.write(str(path), io_options=options)
 
 
 def _write_cpsat(model: Any, slope: float, constant: float, path: Path) -> None:

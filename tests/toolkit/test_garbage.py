@@ -22,7 +22,8 @@ OVERSIZED = {
     "seriation": f"film\n{HUGE}\n{HUGE}\n1 0 1\n",
     "scheduling": "time,due\n" + "1,2\n" * 100_001,
     "junction": "release,time\n" + "1,2\n" * 10_001,
-    "balancing": f"{HUGE}\n1\n-1,-1\n",
+    "balancing": f"<number of tasks>\n{HUGE}\n<cycle time>\n9\n<task times>\n1 4\n"
+    "<precedence relations>\n<end>\n",
     "binpacking": f"{HUGE}\n10\n1\n",
     "qap": "10000\n1 2 3\n",
     "mwcs": f"33D32945 STP File\nSECTION Graph\nNodes {HUGE}\nEdges 1\nE 1 2\nEND\nEOF\n",
