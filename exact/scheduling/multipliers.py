@@ -1,7 +1,7 @@
-"""Multipliers on "each job once", raised by Shor's r-algorithm while the network is pruned.
+"""The multipliers on the relaxed rules, and the prices that they put on the network's nodes.
 
-The multipliers move in floating point, but paths are measured at their integer roundings, the
-prices, so every bound and every pruned arc is exact.
+There is one for each job's "exactly once", then one for each precedence's "ends before the other starts".
+Multipliers are real, but prices are whole, so every bound and every pruned arc is exact.
 """
 
 from __future__ import annotations
@@ -11,51 +11,41 @@ from typing import NamedTuple
 import numpy as np
 
 from permopt.core.compile import kernel, subroutine
-from permopt.core.link import Link
-from permopt.core.primitives import copy, fill
-from permopt.core.signals import stopped
-from permopt.core.types import INFINITY, Array, Ints, Reals
-from permopt.exact.scheduling.network import Network, label_forward, prune, trace_path
+from permopt.core.primitives import fill
+from permopt.core.types import MAX_TOTAL, Ints, Reals
+from permopt.exact.scheduling.network import REBATE, SLOPE, Network
+from permopt.instances.precedences import transitive_reduction
 from permopt.instances.scheduling import Scheduling
 
-_STEP, _STRAIGHT = range(2)
-_SQUEEZE = 0.6  # of the space, across each ridge of the dual function
-_PRUNE_EVERY = 12
+_PAIRS_PER_JOB = 4  # further precedences go unpriced
+_LEVER_JOBS = 8
 
 
-class Ascent(NamedTuple):
-    point: Reals
-    reach: Reals  # the largest price of each job, such that no path's length overflows
-    prices: Ints  # the last is zero
-    best_prices: Ints
-    best_bound: Ints  # one entry
-    shortfall: Reals  # 1 less the job's visits on the shortest path: a subgradient
-    earlier_shortfall: Reals
-    direction: Reals
-    metric: Reals
-    scratch: Reals
-    pace: Reals  # the step length, or 0 before the first step; the steps made in this direction
-    path: Ints
+class Pricing(NamedTuple):
+    """Times are in ticks, and count from each job's finish in a good schedule, which keeps steps small."""
+
+    pairs: Ints
+    anchors: Ints
+    spare: Ints  # the time between each pair's jobs in that schedule
+    lever: float  # the ticks by which a precedence is broken as badly as "once" is by a repeat
+    lowest: Reals  # the range of each multiplier, within which no path's length overflows
+    highest: Reals
+    prices: Ints  # [job]; the last row is zero
+    drifts: Reals
 
 
-def new_ascent(prices: Array, reach: Array, horizon: int) -> Ascent:
-    size = len(reach)
-    point = np.clip(prices[:size], -reach, reach).astype(np.float64)
-    shortfall, earlier, direction = np.zeros((3, size))
-    return Ascent(
-        point,
-        reach,
-        np.zeros(size + 1, dtype=np.int64),
-        np.zeros(size + 1, dtype=np.int64),
-        np.array([-INFINITY]),
-        shortfall,
-        earlier,
-        direction,
-        np.eye(size),
-        np.zeros((2, size)),
-        np.zeros(2),
-        np.zeros(horizon + 1, dtype=np.int64),
-    )
+def new_pricing(instance: Scheduling, order: Ints, ticks: Ints) -> Pricing:
+    size, horizon = instance.size, int(ticks.sum())
+    pairs = instance.precedences
+    if instance.has_precedences:
+        pairs = transitive_reduction(size, pairs)[: _PAIRS_PER_JOB * size]
+    anchors, lever = ticks[order].cumsum()[order.argsort()], _LEVER_JOBS * horizon / size
+    spare = anchors[pairs[:, 1]] - ticks[pairs[:, 1]] - anchors[pairs[:, 0]]
+    room = MAX_TOTAL / (3 * horizon)
+    highest = np.append(room * ticks, np.full(len(pairs), lever * (room // (horizon * max(1, len(pairs))))))
+    lowest = -highest * (np.arange(len(highest)) < size)
+    prices = np.zeros((size + 1, 2), dtype=np.int64)
+    return Pricing(pairs, anchors, spare, lever, lowest, highest, prices, np.zeros(size))
 
 
 def guess_multipliers(instance: Scheduling, order: Ints) -> list[Reals]:
@@ -79,89 +69,40 @@ def guess_multipliers(instance: Scheduling, order: Ints) -> list[Reals]:
 
 
 @kernel
-def ascend(network: Network, ascent: Ascent, most: int, steps: int, link: Link) -> bool:
-    """Take so many steps, and prune what must cost over `most`. Returns whether more could help."""
-    size, pruned_gap, since_pruning = len(ascent.point), INFINITY, 0
-    for _ in range(steps):
-        total = 0
-        for job in range(size):
-            ascent.prices[job] = round(max(-ascent.reach[job], min(ascent.reach[job], ascent.point[job])))
-            total += ascent.prices[job]
-        bound = label_forward(network, ascent.prices, link) + total
-        if stopped(link):
-            return False
-        if bound > ascent.best_bound[0]:
-            ascent.best_bound[0] = bound
-            copy(ascent.prices, ascent.best_prices)
-        if bound > most:
-            return False
-        fill(ascent.shortfall, 1.0)
-        for place in range(trace_path(network, ascent.path)):
-            ascent.shortfall[network.job[ascent.path[place]]] -= 1
-        if _dot(ascent.shortfall, ascent.shortfall) == 0:
-            copy(ascent.prices, ascent.best_prices)
-            return False
-        since_pruning += 1
-        if since_pruning >= _PRUNE_EVERY or (since_pruning >= 4 and 2 * (most - bound) < pruned_gap):
-            prune(network, ascent.prices, most - total, link)
-            pruned_gap, since_pruning = most - bound, 0
-            if stopped(link):
-                return False
-        _move(ascent, float(most - bound + 1))
-    return True
-
-
-@subroutine
-def _move(ascent: Ascent, gap: float) -> None:
-    """Go on while the bound rises; past the ridge, squeeze the space across it and turn. O(jobs^2)."""
-    pace = ascent.pace
-    if pace[_STEP] == 0:
-        pace[_STEP] = gap / _dot(ascent.shortfall, ascent.shortfall) ** 0.5
-        _turn(ascent)
-    elif _dot(ascent.direction, ascent.shortfall) > 0:
-        pace[_STRAIGHT] += 1
-        pace[_STEP] *= 1.2 if pace[_STRAIGHT] >= 2 else 1.0
-    else:
-        pace[_STEP] *= 0.95 if pace[_STRAIGHT] == 0 else 1.0
-        pace[_STRAIGHT] = 0
-        change, across = ascent.earlier_shortfall, ascent.scratch[0]
-        _add_multiple(change, -1.0, ascent.shortfall)
-        _to_unit_image(ascent.metric, change, across)
-        for row in range(len(across)):
-            _add_multiple(ascent.metric[row], -_SQUEEZE * _dot(ascent.metric[row], across), across)
-        _turn(ascent)
-    _add_multiple(ascent.point, pace[_STEP], ascent.direction)
-
-
-@subroutine
-def _turn(ascent: Ascent) -> None:
-    image = ascent.scratch[1]
-    _to_unit_image(ascent.metric, ascent.shortfall, image)
-    for row in range(len(image)):
-        ascent.direction[row] = _dot(ascent.metric[row], image)
-    copy(ascent.shortfall, ascent.earlier_shortfall)
-
-
-@subroutine
-def _to_unit_image(metric: Reals, vector: Reals, image: Reals) -> None:
-    fill(image, 0.0)
-    for row in range(len(vector)):
-        if vector[row] != 0:
-            _add_multiple(image, vector[row], metric[row])
-    length = _dot(image, image) ** 0.5 + 1e-300
-    for index in range(len(image)):
-        image[index] /= length
-
-
-@subroutine
-def _dot(left: Reals, right: Reals) -> float:
-    total = 0.0
-    for index in range(len(left)):
-        total += left[index] * right[index]
+def set_prices(pricing: Pricing, point: Reals) -> int:
+    """Bring the multipliers within range and price the nodes. Returns what to add to a path's length."""
+    size, prices, total = len(pricing.anchors), pricing.prices, 0
+    for index in range(len(point)):
+        point[index] = max(pricing.lowest[index], min(pricing.highest[index], point[index]))
+    for job in range(size):
+        prices[job, REBATE], prices[job, SLOPE] = round(point[job]), 0
+        total += prices[job, REBATE]
+    for pair in range(len(pricing.pairs)):
+        rate = round(point[size + pair] / pricing.lever)
+        prices[pricing.pairs[pair, 0], SLOPE] += rate
+        prices[pricing.pairs[pair, 1], SLOPE] -= rate
+        total -= rate * pricing.spare[pair]
+    for job in range(size):
+        prices[job, REBATE] += prices[job, SLOPE] * pricing.anchors[job]
     return total
 
 
 @subroutine
-def _add_multiple(target: Reals, factor: float, source: Reals) -> None:
-    for index in range(len(target)):
-        target[index] += factor * source[index]
+def measure_faults(pricing: Pricing, network: Network, path: Ints, point: Reals, faults: Reals) -> None:
+    """By how much a path breaks each rule: a subgradient, less what would leave the multipliers' range."""
+    size = len(pricing.anchors)
+    fill(faults, 1.0)
+    fill(pricing.drifts, 0.0)
+    for node in path:
+        job = network.job[node]
+        faults[job] -= 1
+        pricing.drifts[job] += network.time[node] - pricing.anchors[job]
+    for pair in range(len(pricing.pairs)):
+        overlap = (
+            pricing.drifts[pricing.pairs[pair, 0]]
+            - pricing.drifts[pricing.pairs[pair, 1]]
+            - pricing.spare[pair]
+        )
+        index = size + pair
+        may_move = point[index] > 0 if overlap < 0 else point[index] < pricing.highest[index]
+        faults[index] = may_move * overlap / pricing.lever

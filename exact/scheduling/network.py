@@ -19,6 +19,7 @@ from permopt.core.types import INFINITY, Ints
 Indices = NDArray[np.int32]
 
 BEST, SECOND, VIA = range(3)
+REBATE, SLOPE = range(2)  # a job's prices
 NODE_BYTES, ARC_BYTES = 76, 4
 POLL_MASK = 4095
 
@@ -59,8 +60,9 @@ def add_node(network: Network, job: int, time: int, cost: int, arcs: int) -> int
 
 @inline
 def priced(network: Network, prices: Ints, node: Any) -> int:
-    """The node's cost less its job's multiplier. The last price is zero, for nodes of no job."""
-    return network.cost[node] - prices[np.uint64(min(network.job[node], len(prices) - 1))]
+    """The node's cost under its job's prices. The last row is zero, for nodes of no job."""
+    row = np.uint64(min(network.job[node], len(prices) - 1))
+    return network.cost[node] - prices[row, REBATE] + prices[row, SLOPE] * network.time[node]
 
 
 @inline
@@ -85,15 +87,21 @@ def set_label(labels: Ints, node: Any, best: int, second: int, via: int) -> None
 def label_forward(network: Network, prices: Ints, link: Link) -> int:
     """The length of the shortest path, in O(arcs). It means nothing after a stop."""
     labels, nodes = network.forward, network.used[0]
+    if network.first[nodes - 1] == network.first[nodes]:  # only the sink can be without an arc
+        return INFINITY
     set_label(labels, 0, 0, INFINITY, -1)
+    arc, one = np.uint64(0), np.uint64(1)  # unsigned, so that no look-up tests for a negative index
     for index in range(1, nodes):
         if index & POLL_MASK == 0 and stopped(link):
             return 0
-        node = np.uint64(index)  # unsigned, so that no look-up tests for a negative index
-        job, best, second, via = network.job[node], INFINITY, INFINITY, -1
-        for arc in range(np.uint64(network.first[node]), np.uint64(network.first[index + 1])):
+        node, tail = np.uint64(index), np.uint32(network.tails[arc])
+        job, end = network.job[node], np.uint64(network.first[node + one])
+        best, second, via = min(INFINITY, avoiding(labels, tail, job)), INFINITY, network.job[tail]
+        arc += one
+        while arc < end:
             tail = np.uint32(network.tails[arc])
             best, second, via = merged(best, second, via, avoiding(labels, tail, job), network.job[tail])
+            arc += one
         cost = priced(network, prices, node)
         set_label(labels, node, best + cost, second + cost, via)
     return labels[nodes - 1, BEST]

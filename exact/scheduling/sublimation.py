@@ -12,10 +12,11 @@ import numpy as np
 
 from permopt.core.link import Link
 from permopt.core.search import Search
-from permopt.core.types import MAX_TOTAL, Ints, Reals
+from permopt.core.types import Ints, Reals
+from permopt.exact.scheduling.ascent import ascend, new_ascent
 from permopt.exact.scheduling.dominance import known_order, nearest_order
 from permopt.exact.scheduling.jobs import jobs_of
-from permopt.exact.scheduling.multipliers import ascend, guess_multipliers, new_ascent
+from permopt.exact.scheduling.multipliers import guess_multipliers, new_pricing, set_prices
 from permopt.exact.scheduling.network import (
     ARC_BYTES,
     NODE_BYTES,
@@ -70,7 +71,7 @@ class _Sublimation:
 
     def __init__(self, instance: Scheduling, search: Search, link: Link) -> None:
         self.instance, self.search, self.link = instance, search, link
-        search.reserve(24 * instance.size**2, "the tables of pairs")
+        search.reserve(24 * instance.size**2 * (10 if instance.has_precedences else 1), "the tables of pairs")
         self.jobs, self.known = jobs_of(instance), known_order(instance)
         self.tick = instance.time_unit()
         self.ticks = self.jobs.times // self.tick
@@ -78,22 +79,27 @@ class _Sublimation:
         self.least = instance.least_costs()[0]
         self.offset = int(self.least.sum())
         self.scale = max(1, min(_FINEST_SCALE, 2**50 // (search.cost - self.offset)))
-        self.reach = 0.99 * MAX_TOTAL / self.horizon * self.ticks
-        self.prices = np.zeros(instance.size + 1, dtype=np.int64)
+        self.start = np.asarray(search.best)
+        self.pricing = new_pricing(instance, self.start, self.ticks)
+        self.prices, self.point, self.total = self.pricing.prices, np.zeros(len(self.pricing.highest)), 0
         self.network = self._free_network()
 
     def run(self) -> None:
         guesses = [
-            (guess - self.least) * self.scale
-            for guess in guess_multipliers(self.instance, np.asarray(self.search.best))
+            np.pad((guess - self.least) * self.scale, (0, len(self.pricing.pairs)))
+            for guess in guess_multipliers(self.instance, self.start)
         ]
-        self._raise_bound(max(guesses, key=self._bound_at), _FREE_PROGRESS)
+        self.point = max(guesses, key=self._move_to)
+        self._raise_bound(_FREE_PROGRESS)
         self._join_neighbours()
-        path = self._raise_bound(self.prices, _JOINED_PROGRESS)
+        path = self._raise_bound(_JOINED_PROGRESS)
         self.search.prove_root(self.search.bound)
         while True:
-            self._track(self._faulty_jobs(path))
-            path = self._raise_bound(self.prices, _TRACKED_PROGRESS)
+            if len(faulty := self._faulty_jobs(path)):
+                self._track(faulty)
+            else:
+                self._unprice_loose_pairs(path)
+            path = self._raise_bound(_TRACKED_PROGRESS)
 
     @property
     def most(self) -> int:
@@ -103,7 +109,7 @@ class _Sublimation:
     @property
     def limit(self) -> int:
         """The same for a path under the prices."""
-        return self.most - int(self.prices.sum())
+        return self.most - self.total
 
     def _free_network(self) -> Network:
         spans = np.maximum(0, (self.known.latest - self.known.earliest) // self.tick + 1)
@@ -120,27 +126,27 @@ class _Sublimation:
         self.search.check()
         self.search.count("states", network.used[0])
 
-    def _bound_at(self, multipliers: Reals) -> int:
-        prices = np.append(np.clip(multipliers, -self.reach, self.reach), 0).astype(np.int64)
-        return label_forward(self.network, prices, self.link) + int(prices.sum())
+    def _move_to(self, point: Reals) -> int:
+        """Take these multipliers, label the network, and return their bound."""
+        self.point, self.total = point, set_prices(self.pricing, point)
+        return label_forward(self.network, self.prices, self.link) + self.total
 
     def _prove(self, length: int) -> None:
         self.search.check()
         self.search.prove(min(self.search.cutoff, self.offset - (-length // self.scale)))
         self.search.check()
 
-    def _raise_bound(self, start: Reals | Ints, progress: float) -> Ints:
+    def _raise_bound(self, progress: float) -> Ints:
         """Improve the prices, prune under the best of them, and return their shortest path's jobs."""
-        ascent = new_ascent(start, self.reach, self.horizon)
-        steps, gap, going = 10 + self.instance.size // 6, np.inf, True
+        ascent = new_ascent(self.point, self.horizon)
+        steps, gap, going = 10 + self.instance.size // 6 + 2 * len(self.pricing.pairs), np.inf, True
         while going:
-            going = ascend(self.network, ascent, self.most, steps, self.link)
+            going = ascend(self.network, self.pricing, ascent, self.most, steps, self.link)
             self.search.count("steps", steps)
             self._prove(int(ascent.best_bound[0]))
             earlier_gap, gap = gap, self.most - int(ascent.best_bound[0])
             going = going and gap < (1 - progress) * earlier_gap
-            self.prices = ascent.best_prices.copy()
-            length = label_forward(self.network, self.prices, self.link) + int(self.prices.sum())
+            length = self._move_to(ascent.best_point.copy())
             self._prove(length)
             jobs, times = shortest_path(self.network, ascent.path)
             self._repair(jobs, times * self.tick)
@@ -189,6 +195,12 @@ class _Sublimation:
             faulty = np.unique(later[place[earlier] > place[later]])
         nodes = np.bincount(self.network.job[: self.network.used[0]], minlength=size)
         return faulty[np.argsort(nodes[faulty], kind="stable")]
+
+    def _unprice_loose_pairs(self, path: Ints) -> None:
+        """A schedule's length is short of its cost only by the prices of precedences with time to spare."""
+        finish, (earlier, later) = self.ticks[path].cumsum()[path.argsort()], self.pricing.pairs.T
+        is_loose = finish[earlier] < finish[later] - self.ticks[later]
+        self.pricing.highest[self.instance.size :][is_loose & (self.point[self.instance.size :] > 0)] = 0
 
     def _track(self, jobs: Ints) -> None:
         old = self.network

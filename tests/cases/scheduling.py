@@ -52,7 +52,7 @@ def draw(rng):
         return Scheduling(times, cost=cost, before=before), enumerate_optimum(times.tolist(), cost, before)
     weights, due = table(0, 6), table(-2, max(1, times.sum() // machines**2))
     style = rng.choice(["plain", "plain", "plain", "decimal", "overdue", "long"])
-    if style == "overdue":
+    if style == "overdue" and columns == 1:  # on unlike machines it is past a MIP solver's tolerances
         due = due - 10**12
     if style == "long":
         times, due = times * 10**9 + (table(0, 2) if rng.random() < 0.5 else 0), due * 10**9

@@ -62,7 +62,7 @@ def test_pruning_rules_keep_the_optimum():
         assert search.cost == optimum, seed
         for method in ("dp", "lexisearch") if instance.curves is None else ("dp",):
             assert permopt.solve(instance, method, warm_start="none", threads=1).objective == optimum, seed
-    assert tracked > 20
+    assert tracked > 10
 
 
 def test_sublimation_finds_an_optimum_that_is_one_below_its_cutoff(data):

@@ -21,7 +21,7 @@ def draw(instance: Scheduling, solution: Solution, axes: Any) -> None:
             width = (finish - start)[chosen]
             axes.barh(rows[chosen], width, left=start[chosen], height=0.7, color=colour, label=label)
     if "due" in columns:
-        due = np.where(np.abs(columns["due"]) <= 1.25 * finish.max(), columns["due"], np.nan)  # or off the page
+        due = np.where(np.abs(columns["due"]) <= 1.25 * finish.max(), columns["due"], np.nan)
         axes.hlines(rows[is_late], columns["due"][is_late].clip(min=0), finish[is_late], color=ACCENT, lw=0.7)
         axes.plot(due, rows, "d", color=INK, ms=4 if instance.size <= MOST_NAMES else 1.5, label="due")
         axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
