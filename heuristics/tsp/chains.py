@@ -31,7 +31,6 @@ from permopt.heuristics.tsp.awake import Awake, count_awake, new_awake, next_awa
 from permopt.heuristics.tsp.candidates import Lists, Terrain
 from permopt.heuristics.tsp.locality import TWO_OPT, along, make_move, search_locality
 
-_DEEPEST = 10  # moves in a chain
 _LONGEST_WALK = 50
 _T1, _T2, _T3, _T4, _T5, _T6, _KIND, _GAIN, _CLOSING, _CHAIN = range(10)
 
@@ -59,10 +58,10 @@ class Chains(NamedTuple):
         return gain > closing
 
 
-def new_chains(terrain: Terrain, order: Ints, awake: Ints) -> Chains:
-    """The first descent starts at the cities that are `awake`."""
-    state, trail, cuts = (np.zeros(length, dtype=np.int64) for length in (10, 5 * _DEEPEST, 4))
-    tour, touched = new_tour(order, 3 * _DEEPEST), np.zeros(len(order), dtype=np.int64)
+def new_chains(terrain: Terrain, order: Ints, awake: Ints, deepest: int) -> Chains:
+    """The first descent starts at the cities that are `awake`. A chain has up to `deepest` moves."""
+    state, trail, cuts = (np.zeros(length, dtype=np.int64) for length in (10, 5 * deepest, 4))
+    tour, touched = new_tour(order, 3 * deepest), np.zeros(len(order), dtype=np.int64)
     return Chains(*terrain, tour, state, touched, trail, new_awake(len(order), awake), cuts)
 
 
@@ -70,9 +69,9 @@ def new_chains(terrain: Terrain, order: Ints, awake: Ints) -> Chains:
 def _run_chain(chains: Chains, t1: int, t2: int) -> int:
     """Improve the tour by a chain that starts by removing t1-t2, or leave it as it was; returns the gain."""
     tour, state = chains.tour, chains.state
-    tour.log[0], gain = 0, 0
+    tour.log[0], gain, deepest = 0, 0, len(chains.trail) // 5
     state[_CHAIN] += 1
-    for depth in range(_DEEPEST):
+    for depth in range(deepest):
         direction = 1 if city_at(tour, place_of(tour, t1) + 1) == t2 else -1
         if depth == 0:
             gain = along(chains.arcs, t1, t2, direction)
@@ -80,7 +79,7 @@ def _run_chain(chains: Chains, t1: int, t2: int) -> int:
         improves = search_locality(chains, t1, t2, direction, gain)
         if not improves:
             side = 1 if direction > 0 and not chains.symmetric else 0
-            if depth + 1 == _DEEPEST or state[_GAIN] <= chains.lists.costs[side, state[_T6], 0]:
+            if depth + 1 == deepest or state[_GAIN] <= chains.lists.costs[side, state[_T6], 0]:
                 break
         state[_T1], state[_T2] = t1, t2
         make_move(tour, state[_KIND], state, chains.cuts)

@@ -23,6 +23,9 @@ from permopt.heuristics.tsp.tilting import level, tilting_of, with_candidates
 from permopt.instances.tsp import Tsp
 
 _KICKS_A_CITY = 5
+_FEW_COPIES = 3
+_DEEPEST = 10  # moves in a chain
+_MANY_CITIES = 5000  # past this a reversal is dear, so single moves go first
 _HEAT = 2.0  # in units of `spacing`
 _PATIENCE = 2  # spells without a gain before a restart
 _MOST_MERGED = 200_000_000  # kicks times cities in a spell, which bounds the time of a merge
@@ -31,7 +34,12 @@ _MOST_MERGED = 200_000_000  # kicks times cities in a spell, which bounds the ti
 def solve(tsp: Tsp, search: Search, *, kicks: int | None = None, candidates: Ints | None = None) -> None:
     """`kicks` fixes the effort. `candidates` lists the cities that may follow each, padded with -1."""
     left = search.rounds(_KICKS_A_CITY * tsp.size) if kicks is None else kicks
+    if search.best is None and _tour_the_places(tsp, search, left):
+        return
     best, plain = first_tour(tsp, search), terrain_of(tsp, search)
+    if tsp.size > _MANY_CITIES:
+        best = _run_spell(search, level(plain), best, 0, 0.0, awake=True, deepest=1)
+        offer_tour(tsp, search, best)
     if tsp.size < 4 or search.stopped:
         return
     tilted, patched = tilting_of(tsp, search)
@@ -45,6 +53,8 @@ def solve(tsp: Tsp, search: Search, *, kicks: int | None = None, candidates: Int
         heat = _HEAT * terrain.arcs.factor * spacing(plain.lists) if number else 0.0
         spell = min(left, tsp.size, _MOST_MERGED // tsp.size)
         found = _run_spell(search, terrain, current, spell, heat, awake=not number or spell == tsp.size)
+        if tsp.size > _MANY_CITIES:  # merging may outlast a stop
+            offer_tour(tsp, search, found)
         alone, current = current is best, merge(plain.arcs, tsp.symmetric, found, current)
         best = current if alone else merge(plain.arcs, tsp.symmetric, current, best)
         offer_tour(tsp, search, best)
@@ -64,8 +74,29 @@ def polish(tsp: Tsp, search: Search) -> None:
         solve(tsp, search, kicks=tsp.size // 8)
 
 
-def _run_spell(search: Search, terrain: Terrain, order: Ints, kicks: int, heat: float, awake: bool) -> Ints:
-    chains = new_chains(terrain, order, search.rng.permutation(len(order) if awake else 0))
+def _tour_the_places(tsp: Tsp, search: Search, kicks: int) -> bool:
+    """Copies of a point would fill each other's lists, so where there are many, tour the distinct places."""
+    if tsp.points is None or tsp.rule is None or len(tsp.fixed_edges):
+        return False
+    places, place, copies = np.unique(tsp.points, axis=0, return_inverse=True, return_counts=True)
+    if copies.max() <= _FEW_COPIES or len(places) < 4:
+        return False
+    distinct = Tsp.from_points(places, tsp.rule.name)
+    with search.subproblem(distinct, lift=lambda order: np.argsort(order)[place.ravel()].argsort()) as part:
+        solve(distinct, part, kicks=kicks)
+    return True
+
+
+def _run_spell(
+    search: Search,
+    terrain: Terrain,
+    order: Ints,
+    kicks: int,
+    heat: float,
+    awake: bool,
+    deepest: int = _DEEPEST,
+) -> Ints:
+    chains = new_chains(terrain, order, search.rng.permutation(len(order) if awake else 0), deepest)
     with search.link() as link:
         done = kick_and_descend(chains, new_tour(order), kicks, heat, random_state(search.rng), link)
     search.count("kicks", done)

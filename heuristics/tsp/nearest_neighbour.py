@@ -17,6 +17,8 @@ from permopt.heuristics.tsp.candidates import NEAREST, Lists, terrain_of
 from permopt.heuristics.tsp.fixed_paths import with_fixed_paths
 from permopt.instances.tsp import Tsp
 
+_QUICKLY_LISTED = 2000
+
 
 def solve(tsp: Tsp, search: Search) -> None:
     offer_tour(tsp, search, nearest_neighbour_tour(tsp, search, int(search.rng.integers(tsp.size))))
@@ -26,6 +28,8 @@ def first_tour(tsp: Tsp, search: Search) -> Ints:
     """Where a local search starts: the incumbent, or else a new tour that may take forbidden arcs."""
     if search.best is not None:
         return search.best.copy()
+    if tsp.size > _QUICKLY_LISTED:  # something to show, should time run out over the lists
+        offer_tour(tsp, search, with_fixed_paths(tsp, np.arange(tsp.size)))
     order = nearest_neighbour_tour(tsp, search, int(search.rng.integers(tsp.size)))
     offer_tour(tsp, search, order)
     return order

@@ -161,3 +161,9 @@ def test_constructions_follow_their_definitions(method):
         return tsp.cost(np.array(tour))
 
     assert solve(tsp, method).objective in {built_from(first) for first in range(25)}
+
+
+def test_repeated_points_do_not_lengthen_the_tour():
+    points = np.random.default_rng(0).integers(1000, size=(30, 2))
+    once, often = (Tsp.from_points(np.tile(points, (copies, 1)), "EUC_2D") for copies in (1, 20))
+    assert solve(often, "lin-kernighan").objective == solve(once, "lin-kernighan").objective
