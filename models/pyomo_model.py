@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import logging
 import math
+import sys
 from abc import abstractmethod
 from collections.abc import Iterable
 from typing import Any
 
 import pyomo.environ as pyo
 
-from permopt.core.errors import InputError
+from permopt.core.errors import InputError, Stopped
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Solution
 from permopt.models import highs_backend, other_backend
@@ -18,6 +20,9 @@ from permopt.models.linear_form import LinearForm
 
 # Measured, for `search.reserve`: a variable or a row in Pyomo and HiGHS together, and a coefficient.
 BYTES_PER_VARIABLE, BYTES_PER_ROW, BYTES_PER_TERM = 1000, 1000, 250
+
+# Pyomo logs any exception in a rule to standard output, and a time limit is no fault.
+logging.getLogger("pyomo.core").addFilter(lambda _: not isinstance(sys.exception(), Stopped))
 
 
 class PyomoFormulation(Formulation):

@@ -5,11 +5,15 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import permopt
+from permopt.core.errors import Stopped
+from permopt.core.search import Search
+from permopt.models.tsp.mtz import Mtz
 
 WAITS_FOR_CTRL_C = """
 import sys, permopt
@@ -76,3 +80,11 @@ def test_importing_and_help_load_no_solver():
     program = "import sys, permopt.cli.main as cli; cli._parser().format_help(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert not {"numba", "numpy", "pyomo", "ortools", "matplotlib"} & set(loaded.stdout.split())
+
+
+def test_a_stop_while_a_model_is_built_prints_nothing(caplog):
+    search = Search(tsp := cities(6))
+    search.check = Mock(side_effect=[None] * 10 + [Stopped])
+    with pytest.raises(Stopped):
+        Mtz(tsp, search)
+    assert not caplog.records
