@@ -145,3 +145,32 @@ def pair_bound(leaders: Leaders, placed: Ints) -> int:
         if best:
             unpaired[partner], bound = unpaired[count], bound + best
     return leaders.per_unit * bound
+
+
+@inline
+def _load(leaders: Leaders, row: int, host: int) -> int:
+    """The weight on site if a row goes next, or INFINITY if it brings a column that `host` would not."""
+    load = 0
+    for column in range(len(leaders.weights)):
+        if leaders.status[column] == _ON_SITE:
+            load += leaders.weights[column]
+        elif leaders.present[row, column]:
+            if not leaders.present[host, column]:
+                return INFINITY
+            load += leaders.weights[column]
+    return load
+
+
+@subroutine
+def lower_caps(leaders: Leaders, placed: Ints, row: int, caps: Ints, next_caps: Ints) -> bool:
+    """For total waiting: whether a row may go next, given the least load it could have had further left.
+
+    Moving it there would cost the others nothing, so no optimum is lost.
+    """
+    if _load(leaders, row, row) > caps[row]:
+        return False
+    for other in range(len(caps)):
+        next_caps[other] = caps[other]
+        if not has_bit(placed, other) and leaders.durations[other] > 0:
+            next_caps[other] = min(caps[other], _load(leaders, other, row))
+    return True

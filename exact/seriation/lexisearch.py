@@ -11,7 +11,15 @@ from permopt.core.search import Search
 from permopt.core.types import INFINITY, Ints
 from permopt.exact.lexisearch import lexisearch, truncation_of
 from permopt.exact.seriation.gaps import entries_bytes
-from permopt.exact.seriation.leaders import Leaders, advance, entry_bound, leaders_of, pair_bound, survey
+from permopt.exact.seriation.leaders import (
+    Leaders,
+    advance,
+    entry_bound,
+    leaders_of,
+    lower_caps,
+    pair_bound,
+    survey,
+)
 from permopt.exact.seriation.reduction import on_reduced_parts
 from permopt.instances.seriation import Seriation
 
@@ -23,7 +31,9 @@ class SeriationWords(NamedTuple):
     costs: Ints
     values: Ints  # [depth, row]: the cost of the leader with that row
     keys: Ints
+    caps: Ints  # [depth, row]
     with_pairs: bool
+    with_caps: bool
     halved: bool  # the reverse of an order costs the same, so row 0 may come before row 1
 
     def alphabet(self, depth: int, letters: Ints) -> int:
@@ -45,9 +55,13 @@ class SeriationWords(NamedTuple):
 
     def enter(self, depth: int, letter: int, upper: int) -> int:
         survey(self.leaders, self.placed)
+        flip_bit(self.placed, letter)
+        if self.with_caps and not lower_caps(
+            self.leaders, self.placed, letter, self.caps[depth], self.caps[depth + 1]
+        ):
+            return INFINITY
         advance(self.leaders, self.ages[depth], letter, self.ages[depth + 1])
         bound = self.costs[depth + 1] = self.values[depth, letter]
-        flip_bit(self.placed, letter)
         survey(self.leaders, self.placed)
         bound += entry_bound(self.leaders, self.placed, self.ages[depth + 1])
         return bound + pair_bound(self.leaders, self.placed) if self.with_pairs and bound < upper else bound
@@ -61,11 +75,14 @@ def _walk(
 ) -> None:
     size, columns = table.present.shape
     search.reserve(search.threads * entries_bytes(table), "the alphabet table")
+    with_pairs = bound == "pairs"
+    with_caps = with_pairs and halved and table.costs_length and table.gap.per_unit > 0
 
     def make_words() -> SeriationWords:
         shapes = words_for(size), (size + 1, columns), size + 1, (size, size), size
         arrays = (np.zeros(shape, dtype=np.int64) for shape in shapes)
-        return SeriationWords._make((leaders_of(table), *arrays, bound == "pairs", halved))
+        caps = np.full((size + 1, size), INFINITY)
+        return SeriationWords._make((leaders_of(table), *arrays, caps, with_pairs, with_caps, halved))
 
     lexisearch(table, search, make_words, size, size, **options)
 
@@ -74,7 +91,7 @@ def solve(instance: Seriation, search: Search, trace: bool = False, **options: A
     if trace:  # in the user's own rows
         _walk(instance, search, trace=True, **options)
     else:
-        # Held to one direction, a truncated search might never reach a good word.
+        # Held to one direction and to the caps, a truncated search might never reach a good word.
         on_reduced_parts(_walk)(instance, search, halved="nodes" not in options, **options)
 
 

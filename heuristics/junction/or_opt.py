@@ -1,4 +1,4 @@
-"""Iterated Or-opt from first come, first served: blocks of up to three units move to other places."""
+"""Iterated Or-opt from a greedy order: blocks of up to three units move to other places."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from permopt.core.link import Link
 from permopt.core.primitives import copy
 from permopt.core.search import Search
 from permopt.core.signals import stopped
-from permopt.core.types import Ints
+from permopt.core.types import INFINITY, Ints
 from permopt.heuristics.blocks import exchange, exchange_at_random
 from permopt.heuristics.iterated import iterate
 from permopt.instances.junction import Junction
 
-_BLOCK, _REACH, _KICK_REACH = 3, 24, 12
+_BLOCK, _REACH, _KICK_REACH = 3, 18, 12
 _KICKS = 300
 
 
@@ -94,8 +94,20 @@ def first_come(junction: Junction, search: Search) -> None:
     search.offer(np.argsort(junction.releases, kind="stable"))
 
 
+def _earliest_start(junction: Junction) -> Ints:
+    """Always send the unit that can start soonest, which beats first come when there is a queue."""
+    ready, order = junction.releases.copy(), np.empty(junction.size, dtype=np.int64)
+    for place in range(junction.size):
+        unit = order[place] = ready.argmin()
+        np.maximum(ready, ready[unit] + junction.lags[unit], out=ready)
+        ready[unit] = INFINITY
+    return order
+
+
 def solve(junction: Junction, search: Search, kicks: int | None = None) -> None:
-    first_come(junction, search)
+    if search.best is None:
+        first_come(junction, search)
+        search.offer(_earliest_start(junction))
     data = junction.releases, junction.times, junction.lags, junction.lags.max(axis=0)
     walker = JunctionWalker(np.array(search.best), *data, *np.zeros((3, junction.size), dtype=np.int64))
     usual = min(_KICKS, junction.size**2, _KICKS * 30 // junction.size)

@@ -61,7 +61,7 @@ class SeriationCp(CpFormulation):
             self.waits[i, k] = model.new_bool_var(f"waits[{i},{k}]")
             model.add_max_equality(arrived, [self._before(q, i) for q in layout.marked[k]])
             model.add_max_equality(pending, [self._before(i, q) for q in layout.marked[k]])
-            model.add(self.waits[i, k] == arrived + pending - 1)
+            model.add_bool_or(~arrived, ~pending, self.waits[i, k])
         return sum(layout.duration[i] * layout.weight[k] * waits for (i, k), waits in self.waits.items())
 
     def _number_of_gaps(self) -> Any:

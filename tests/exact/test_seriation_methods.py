@@ -70,12 +70,14 @@ def test_the_papers_path_has_seven_gaps_of_length_thirteen():
     assert (path.details(np.arange(5))["gaps"], path.cost(np.arange(5))) == (7, 13)
 
 
-def test_the_pruned_dp_agrees_with_the_plain_one():
+def test_the_pruned_searches_agree_with_the_plain_dp():
     for seed in range(250):
         rng = np.random.default_rng(seed)
         table = random_table(rng, rng.integers(6, 13))
-        result = solve(table, "dp", "none" if seed % 2 else rng.permutation(table.size))
-        assert (result.status, result.objective) == ("optimal", plain_dp(table)), seed
+        optimum, start = plain_dp(table), "none" if seed % 2 else rng.permutation(table.size)
+        for method in ("dp", "lexisearch"):
+            result = solve(table, method, start)
+            assert (result.status, result.objective) == ("optimal", optimum), (seed, method)
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ PROBLEM = Problem(
             "or-opt",
             "heuristic",
             "permopt.heuristics.junction.or_opt:solve",
-            "Iterated moves of up to three units, from first come, first served",
+            "Iterated moves of up to three units, from a greedy order",
             f"{LAPORTE}, 5",
         ),
         Method(

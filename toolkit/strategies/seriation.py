@@ -57,9 +57,12 @@ def _least_waiting(table: Seriation, search: Search) -> None:
             search, share, lambda phase: dynasearch.walk(table, phase, dynasearch.affordable(table, kicks))
         )
 
+    def bound_apart(expansions: int) -> None:
+        _in_phase(search, 0.4, lambda phase: bound_by_groups(table, phase, expansions))
+
     def go_deeper() -> None:
         improve(10 * size**2, 0.3)
-        _in_phase(search, 0.4, lambda phase: bound_by_groups(table, phase, _PATIENT_EXPANSIONS))
+        bound_apart(_PATIENT_EXPANSIONS)
 
     improve(size, 0.5)
     if max(table.present.shape) <= LARGEST:
@@ -70,6 +73,8 @@ def _least_waiting(table: Seriation, search: Search) -> None:
 
         prove(_QUICK_EXPANSIONS, 0.1)
         improve(size**2 // 4, 0.2)
+        if 4 * search.bound < search.cost:  # the DP is far from a proof
+            bound_apart(_QUICK_EXPANSIONS)
         if search.threads > 1:
             search.in_parallel([lambda: prove(INFINITY, 1), go_deeper])
         else:
