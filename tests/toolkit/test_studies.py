@@ -214,3 +214,20 @@ def test_a_lost_dask_worker_has_its_runs_done_elsewhere(tsp, tmp_path):
     assert int(victim.read_text()) in workers
     assert [row["status"] for row in study.rows] == ["feasible"] * 4
     assert [row["objective"] for row in study.rows] == [row["objective"] for row in by_address.rows]
+
+
+def test_ctrl_c_keeps_the_rows_so_far(tmp_path):
+    permopt.write(permopt.generate("qap", 5), tmp_path / "easy.json")
+    permopt.write(permopt.generate("qap", 30), tmp_path / "hard.json")
+    command = "compare easy.json hard.json --methods lexisearch --warm-starts none --output study".split()
+    with subprocess.Popen([sys.executable, "-m", "permopt", *command], cwd=tmp_path) as study:
+        try:
+            wait_for(lambda: list(tmp_path.glob("study/runs/*.json")))
+            time.sleep(0.3)  # the file comes a moment before its row
+            workers = psutil.Process(study.pid).children()
+            study.send_signal(signal.SIGINT)
+            assert study.wait(30) == 130
+        finally:
+            study.kill()
+    assert workers and all(is_gone(worker.pid) for worker in workers)
+    assert [row["instance"] for row in rows_in(tmp_path / "study")] == ["qap-5-0"]

@@ -50,4 +50,6 @@ def open_frame(axes: Any) -> None:
 def panels(axes: Any, count: int = 2) -> list[Any]:
     """Split one axes into panels side by side."""
     axes.set_axis_off()
-    return [axes.inset_axes(((k + 0.12) / count, 0, 0.86 / count, 0.92)) for k in range(count)]
+    parts = [axes.inset_axes(((k + 0.12) / count, 0, 0.86 / count, 0.92)) for k in range(count)]
+    parts[-1].yaxis.tick_right()  # or long names would run into the panel before it
+    return parts
