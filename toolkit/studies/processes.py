@@ -44,7 +44,7 @@ class _Worker:
             stdout=subprocess.PIPE,
             stderr=self._log,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is the study's to handle
+            process_group=0,  # Ctrl-C is the study's to handle
         )
         self._replies: queue.Queue[Any] = queue.Queue()
         self._last_used = monotonic()
