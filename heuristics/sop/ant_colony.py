@@ -12,7 +12,7 @@ from permopt.core.primitives import copy, fill, random_state, random_unit
 from permopt.core.search import Search
 from permopt.core.signals import stopped
 from permopt.core.types import INFINITY, Ints, Reals
-from permopt.heuristics.sop.orders import SopGraph, begin_order, graph_of, length_of, place_ready
+from permopt.heuristics.sop.orders import SopGraph, begin_order, first_order, graph_of, length_of, place_ready
 from permopt.heuristics.sop.three_exchange import SopDescent, descend, new_descent
 from permopt.instances.sop import Sop
 
@@ -110,10 +110,11 @@ def solve(
 ) -> None:
     size, started = instance.size, search.best is not None
     graph = graph_of(instance, search)
+    best = first_order(graph, search)  # leads the ants only if it was given; else it is for an early stop
     search.reserve(24 * size**2, "the trails")
+    search.check()
     desire = _desirability(instance)
     order = np.zeros(size, dtype=np.int64)
-    best = (order if search.best is None else search.best).copy()
     greed, random = 1 - random_steps / size, random_state(search.rng)
     colony = Colony(np.ones((size, size)), desire, ants, greed, evaporation, consumption, order, best, random)
     usual = _GENERATIONS if search.is_main else _GENERATIONS_AS_A_START

@@ -25,7 +25,7 @@ def draw_costs(rng, size):
     if kind == 0:
         return rng.integers(0, 3, (size, size))
     if kind == 1:  # few places, so that many nodes are interchangeable, some at a fee
-        place = rng.integers(max(2, size // 2), size=size)
+        place = rng.integers(min(size, max(2, size // 2)), size=size)
         between = rng.integers(0, 30, (size, size)) * (1 - np.eye(size, dtype=int) * rng.integers(2))
         return between[np.ix_(place, place)] + rng.integers(2) * rng.integers(0, 9, (size, 1))
     if kind == 2:

@@ -22,8 +22,7 @@ from permopt.instances.sop import Sop
 from permopt.instances.travel_costs import MatrixCosts
 from permopt.instances.tsp import Tsp
 
-_LARGE = 400  # nodes, from which even the first beam takes a while
-_HURRY = 1.0  # seconds, with fewer of which a path comes before anything else
+_LARGE, _HURRY = 300, 3.0  # with more nodes or fewer seconds, a path comes before even the first beam
 _WIDTH_FOR_TWO_THREADS = 5000
 _QUICK_PROGRESS = 0.6  # the most of the gap that a beam may leave, for the next to come before the LP
 _SHARE_WHEN_AHEAD, _SHARE_WHEN_BEHIND, _SHARE_OF_ANTS = 3.0, 0.1, 0.1
