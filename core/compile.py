@@ -10,7 +10,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+import numpy as np
+from numba.core import entrypoints, event
 from numba.extending import overload, register_jitable
 
 from permopt.core.clock import thread_clock
@@ -82,3 +83,7 @@ class _PauseClock(event.Listener):
 
 
 event.register("numba:compiler_lock", _PauseClock())
+
+# Numba would do these at the first call of a kernel, before it takes that lock.
+entrypoints.init_all()
+numba.typeof((np.zeros(1), 0, 0.0, False))
