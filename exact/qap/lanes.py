@@ -91,7 +91,9 @@ def transpose(_: Any, source: Any, start: Any, target: Any, place: Any, stride: 
             return _pointer(context, builder, kind, array, builder.add(first, offset))
 
         half = LANES // 2
-        rows = [builder.load(row(source, arguments[0], arguments[1], number), align=4) for number in range(LANES)]
+        rows = [
+            builder.load(row(source, arguments[0], arguments[1], number), align=4) for number in range(LANES)
+        ]
         zips = [[base + lane // 2 + LANES * (lane % 2) for lane in range(LANES)] for base in (0, half)]
         for _ in range(half.bit_length()):
             rows = [

@@ -159,7 +159,14 @@ def solve(
             return ThesisPlacings(terms, used, np.arange(size), cost, *tables)
         values, flows, distances, costs = np.zeros((4, size, size), dtype=np.int64)
         orders = np.argsort(terms.flow, kind="stable"), np.argsort(-terms.distance, kind="stable")
-        work: tuple[Any, ...] = (flows, distances, costs, np.arange(size), np.arange(size), new_assignment(size))
+        work: tuple[Any, ...] = (
+            flows,
+            distances,
+            costs,
+            np.arange(size),
+            np.arange(size),
+            new_assignment(size),
+        )
         words = AssignmentPlacings(
             terms._replace(linear=terms.linear.copy()), used, cost, values, *orders, *work
         )
