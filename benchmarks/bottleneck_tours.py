@@ -27,9 +27,8 @@ def main() -> int:
     slowest = ", ".join(
         f"{name} {seconds[name]:.1f} s" for name in sorted(seconds, key=seconds.__getitem__)[-3:]
     )
-    print(
-        f"{proved} of {len(seconds)} proved; median {statistics.median(seconds.values()):.3f} s; slowest {slowest}"
-    )
+    median = statistics.median(seconds.values())
+    print(f"{proved} of {len(seconds)} proved; median {median:.3f} s; slowest {slowest}")
     return 1 if faults else 0
 
 

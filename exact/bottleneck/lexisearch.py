@@ -91,8 +91,8 @@ def solve(
 ) -> None:
     size, strong = bottleneck.size, bound == "strong"
     search.reserve(16 * size**2, "the alphabet table")
-    if strong:
-        search.prove_root(connectivity_bound(Thresholds(bottleneck, search)))
+    first_letters = int(bottleneck.matrix.min(axis=1).max())
+    search.prove_root(connectivity_bound(Thresholds(bottleneck, search)) if strong else first_letters)
     table = alphabet_table(bottleneck.matrix, search)
 
     def make_words() -> BottleneckWords:

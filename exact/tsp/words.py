@@ -202,7 +202,9 @@ def tour_words(
     table, prices = alphabet_table(course.cost, search), prices_of(course.cost, length)
     feels_steps = length < size or (course.holder[2:-1] >= 0).any()
     walks = priced_walks(course, prices, aim, search) if bound == "strong" and feels_steps else no_walks()
-    root = _rounded_up(walks.best[0, home] + walks.reward.sum()) if len(walks.reward) else -MAX_TOTAL
+    root = sum(np.sort(course.cost.min(axis=1))[:length].tolist())
+    if len(walks.reward):
+        root = max(root, _rounded_up(walks.best[0, home] + walks.reward.sum()))
     penalty, assignment, rest = np.zeros(size), np.zeros((4, size), dtype=np.int64), 0
     if relaxation == _TREE and size > 2:
         rounds = int(max(1, min(50 + 4 * size, _ROOT_WORK / size**2)))

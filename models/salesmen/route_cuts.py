@@ -19,6 +19,8 @@ from permopt.models.salesmen.arcs import RouteArcs, routes_of
 from permopt.models.tsp.rows import by_city, cut_off_sets, inside, row, values_of
 
 _LARGEST_IN_A_ROW = 100_000
+_DIVIDED_DOWN_TO = 1000
+_BLUR = 5e-6  # of a route's length by the solver's tolerances, once the costs are divided
 
 
 class RouteCuts(PyomoFormulation):
@@ -61,7 +63,8 @@ class RouteCuts(PyomoFormulation):
         self.offset, self.unit = routes.offset, routes.unit
         largest = max(map(abs, weights))
         if objective != "total" and largest > _LARGEST_IN_A_ROW:
-            self.unit, weights = routes.unit * largest / 100, [weight * 100 / largest for weight in weights]
+            divisor = largest / _DIVIDED_DOWN_TO
+            self.unit, weights = routes.unit * divisor, [weight / divisor for weight in weights]
         self.lengths = [
             pyo.quicksum(w * x for w, x in zip(weights, xs.values(), strict=True)) for xs in self.x
         ]
@@ -80,6 +83,9 @@ class RouteCuts(PyomoFormulation):
                 routes.layers, rule=lambda _, r: row(self.lengths[r] >= model.shortest)
             )
         model.cost = pyo.Objective(expr=model.longest - (model.shortest if objective == "spread" else 0))
+
+    def cost_bound(self, objective: float, margin: float, search: Search) -> int:
+        return super().cost_bound(objective, margin + _BLUR * isinstance(self.unit, float), search)
 
     def separate(self) -> Iterator[Any]:
         """A set without the depot holds fewer arcs than cities: of all routes together, then of each."""

@@ -28,10 +28,11 @@ def test_the_thesis_example_with_routes_in_the_order_of_their_sizes(method):
 
 @pytest.mark.parametrize("objective", ["longest", "spread"])
 def test_huge_offsets_are_exact_or_else_not_called_optimal(objective):
-    salesmen = Salesmen(np.array(THESIS) + 10**12, salesmen=2, objective=objective)
+    matrix = np.random.default_rng(23).integers(0, 100, (6, 6))  # whose spread HiGHS overestimates
+    salesmen = Salesmen(matrix + 10**12, salesmen=2, objective=objective)
     optimum = proved(salesmen, "dp").objective
     assert [proved(salesmen, method).objective for method in ("auto", "lexisearch", "cp")] == [optimum] * 3
-    by_mip = permopt.solve(salesmen, "mip", time_limit=0.5)
+    by_mip = permopt.solve(salesmen, "mip", warm_start="none", threads=1)
     assert by_mip.bound <= optimum <= by_mip.objective
 
 

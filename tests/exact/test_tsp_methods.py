@@ -64,7 +64,7 @@ def test_the_search_table_of_the_thesis():
         ["2", "4", "3", "161", "GS"],
     ]
     assert [row[-2] for row in rows if row[-1] == "TR"] == ["161", "123", "122", "75"]
-    assert result.solution["order"] == [0, 2, 1, 3, 4]
+    assert (result.solution["order"], result.stats["root_bound"]) == ([0, 2, 1, 3, 4], 63)
 
 
 @pytest.mark.parametrize(
