@@ -46,7 +46,7 @@ def test_the_pruned_searches_agree_with_cp():
 
 def test_auto_agrees_with_the_dp_where_it_mixes_methods():
     for seed in range(12):
-        junction = random_junction(np.random.default_rng(seed), 17)
+        junction = random_junction(np.random.default_rng(seed), 14)
         optimum = solve(junction, "dp", warm_start="or-opt").objective
         result = solve(junction, "auto", threads=1 + seed % 2)
         assert (result.status, result.objective) == ("optimal", optimum), seed

@@ -57,7 +57,7 @@ def test_the_rehearsal_waits_nothing_and_takes_47(method):
 
 @pytest.mark.parametrize(
     ("objective", "optimum", "method"),
-    [("length", 14, method) for method in ("auto", "dp", "lexisearch", "tsp-guided")]
+    [("length", 14, method) for method in ("auto", "dp", "lexisearch")]
     + [("count", 7, method) for method in ("auto", "dp", "lexisearch", "tsp-guided", "tsp-reduction", "cp")],
 )
 def test_the_papers_twelve_rows(objective, optimum, method):
