@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -13,15 +12,6 @@ from permopt.core.search import Search
 from permopt.core.types import Ints
 from permopt.exact.sop.network import Network, follow
 from permopt.models.pyomo_model import BYTES_PER_TERM, BYTES_PER_VARIABLE, PyomoFormulation
-
-
-def family(rule: Callable[[Any], Any], keys: Iterable[Any], search: Search) -> Any:
-    """One constraint a key. Pyomo would log a stop inside a rule as an error, so the rules run here."""
-    rows = {}
-    for key in keys:
-        search.check()
-        rows[key] = rule(key)
-    return pyo.Constraint(list(rows), rule=rows)
 
 
 class AssignmentModel(PyomoFormulation):
@@ -37,18 +27,20 @@ class AssignmentModel(PyomoFormulation):
         self.arcs = np.argwhere(usable)
         model.x = pyo.Var(list(map(tuple, self.arcs.tolist())), domain=pyo.Binary, dense=False)
 
-        def leave(i: int) -> Any:
+        def leave(model: Any, i: int) -> Any:
+            search.check()
             return pyo.quicksum(model.x[i, j] for j in np.flatnonzero(usable[i]).tolist()) == 1
 
-        def enter(j: int) -> Any:
+        def enter(model: Any, j: int) -> Any:
+            search.check()
             return pyo.quicksum(model.x[i, j] for i in np.flatnonzero(usable[:, j]).tolist()) == 1
 
         def leg(i: int) -> Any:
             search.check()
             return pyo.quicksum(int(cost[i, j]) * model.x[i, j] for j in np.flatnonzero(usable[i]).tolist())
 
-        model.leave = family(leave, range(network.size - 1), search)
-        model.enter = family(enter, range(1, network.size), search)
+        model.leave = pyo.Constraint(range(network.size - 1), rule=leave)
+        model.enter = pyo.Constraint(range(1, network.size), rule=enter)
         model.length = pyo.Objective(expr=pyo.quicksum(leg(i) for i in range(network.size)))
 
     def encode(self, solution: Ints) -> None:

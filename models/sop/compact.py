@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from permopt.core.search import Search
 from permopt.core.types import Ints
 from permopt.models.pyomo_model import BYTES_PER_ROW, BYTES_PER_TERM
-from permopt.models.sop.assignment import AssignmentModel, family
+from permopt.models.sop.assignment import AssignmentModel
 
 
 class Compact(AssignmentModel):
@@ -24,17 +24,18 @@ class Compact(AssignmentModel):
         earliest, latest = network.step_windows()
         model.step = pyo.Var(range(network.size), bounds=lambda model, i: (earliest[i], latest[i]))
 
-        def advance(arc: tuple[int, int]) -> Any:
-            i, j = arc
+        def advance(model: Any, i: int, j: int) -> Any:
+            search.check()
             span = latest[i] - earliest[j] + 1
             turn = (span - 2) * model.x[j, i] if (j, i) in model.x else 0
             return model.step[i] + 1 - model.step[j] <= span * (1 - model.x[i, j]) - turn
 
-        def keep_order(pair: tuple[int, int]) -> Any:
-            return model.step[pair[0]] + 1 <= model.step[pair[1]]
+        def keep_order(model: Any, i: int, j: int) -> Any:
+            search.check()
+            return model.step[i] + 1 <= model.step[j]
 
-        model.advance = family(advance, model.x, search)
-        model.keep_order = family(keep_order, map(tuple, network.direct.tolist()), search)
+        model.advance = pyo.Constraint(model.x.index_set(), rule=advance)
+        model.keep_order = pyo.Constraint(list(map(tuple, network.direct.tolist())), rule=keep_order)
 
     def encode(self, solution: Ints) -> None:
         super().encode(solution)
