@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from permopt.core.clock import load
-from permopt.core.errors import InputError, TooLarge
+from permopt.core.errors import EngineError, InputError, TooLarge
 from permopt.core.types import MAX_TOTAL, Array, Ints
 from permopt.instances.ballots import Tally, tally_rankings
 from permopt.instances.base import Instance
@@ -153,6 +153,10 @@ class Lop(Instance):
         return -int(self.arcs.weights[rank[self.arcs.tails] < rank[self.arcs.heads]].sum())
 
     def rounding_error(self, solution: Ints) -> float:
+        """A total of zero is in doubt too, if weights were rounded away or can cancel."""
+        values = self._unrounded
+        if values is not None and ((self.scale.apply(values) >= 0) & (values != 0)).any():
+            return 0.5 * self._terms
         return super().rounding_error(solution) * self._terms / self.size
 
     def simple_bound(self) -> int:
@@ -201,4 +205,6 @@ def strong_components(arcs: Arcs) -> Ints:
     shape = (arcs.size, arcs.size)
     graph = load("scipy.sparse:csr_array")((np.ones(len(arcs.tails)), (arcs.tails, arcs.heads)), shape)
     count, component = load("scipy.sparse.csgraph:connected_components")(graph, connection="strong")
-    return count - 1 - component.astype(np.int64)  # a depth-first search finishes the sinks first
+    if (component[arcs.tails] < component[arcs.heads]).any():  # SciPy does not promise this order
+        raise EngineError("SciPy no longer numbers strong components from the sinks")
+    return count - 1 - component.astype(np.int64)

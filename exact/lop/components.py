@@ -24,7 +24,7 @@ _QUICK_SIZE = 12  # smaller components are reported together, since a report che
 class Component(Lop):
     """The preferences within one component. It owns a share of the slack that rounded data allow."""
 
-    _room = MAX_TOTAL
+    _room = MAX_TOTAL**2  # the total of the whole is in range, however parallel arcs have merged
     allowance = 0
 
     def slack(self, cost: int) -> int:

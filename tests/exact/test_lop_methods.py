@@ -85,6 +85,21 @@ def test_offsets_fractions_and_magnitudes(method):
     assert proved(Lop(weights * 10**14), method).objective == 32 * 10**14
 
 
+def test_weights_that_were_rounded_away_prove_nothing():
+    weights = np.random.default_rng(0).random((6, 6))
+    assert proved(Lop(-np.triu(1 + weights))).objective == 0
+    weights[0, 1] = -1e20
+    result = solve(Lop(weights))
+    assert result.status == "feasible" and "too many digits" in result.reason
+
+
+@pytest.mark.parametrize("method", ["auto", "dp"])
+def test_heavy_parallel_arcs_merge_within_range(method):
+    graph = nx.MultiDiGraph()
+    graph.add_weighted_edges_from([(0, 1, 10**16)] * 20 + [(1, 2, 1), (2, 3, 2), (3, 0, 3)])
+    assert proved(Lop.from_graph(graph), method).objective == 20 * 10**16 + 5
+
+
 @pytest.mark.parametrize("method", ["mip", "cp"])
 @pytest.mark.parametrize("start", ["dynasearch", "lexisearch"])
 def test_models_accept_the_starts(method, start):

@@ -180,6 +180,19 @@ def test_awkward_numbers(method, matrix, optimum):
     assert (result.status, result.objective) == ("infeasible" if optimum is None else "optimal", optimum)
 
 
+def test_costs_that_were_rounded_away_prove_nothing():
+    costs = np.random.default_rng(0).random((6, 6))
+    costs[1, 3] = 1e20
+    result = permopt.solve(permopt.Sop(costs), "dp", warm_start="none", threads=1)
+    assert result.status == "feasible" and "too many digits" in result.reason
+
+
+def test_a_true_zero_among_rounded_costs_is_optimal():
+    costs = (1 + np.random.default_rng(0).random((6, 6))) * (1 - np.eye(6, k=1))
+    result = permopt.solve(permopt.Sop(costs), "dp", warm_start="none", threads=1)
+    assert (result.status, result.objective) == ("optimal", 0)
+
+
 def test_dp_stops_at_the_memory_limit_with_a_path_and_a_bound():
     points = np.random.default_rng(0).integers(1000, size=(90, 2))
     instance = permopt.Sop(np.abs(points[:, None] - points).sum(axis=2), before=[(1, 2)])
