@@ -147,9 +147,10 @@ def _postpone(nodes: Ints, heaps: Ints, tally: Ints, is_beam: bool) -> None:
 @kernel
 def _cycle(space: Any, tree: Tree, work_limit: int, beam: int) -> int:
     """Expand one node at each depth, round and round; or `beam` nodes at each, in one sweep."""
-    nodes, tally, empty_levels = tree.nodes, tree.tally, 0
+    nodes, tally, empty_levels, most = tree.nodes, tree.tally, 0, 0
     while tally[_WORK] < work_limit and not (tally[_GOAL] or tally[_FULL] or stopped(tree.link)):
-        most = min(cutoff(tree.link), len(tree.heaps)) - 1
+        if empty_levels == 0:  # another thread may lower the cutoff, but a count needs one set of levels
+            most = min(cutoff(tree.link), len(tree.heaps)) - 1
         level = tally[_LEVEL]
         if level > most:
             if beam:

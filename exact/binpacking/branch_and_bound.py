@@ -108,10 +108,9 @@ def _enumerate(space: BinLoads, tree: Tree, state: Ints, present: int, worth: in
     while True:
         spend(tree, 1)
         load, need = frames[top, _LOAD], max(frames[top, _NEED], capacity - idle_cap(tree))
-        room = capacity - load
-        reachable = min(
-            left.supply[place], room, room // smallest * left.sizes[place] if place < present else 0
-        )
+        room, size = capacity - load, left.sizes[place] if place < present else smallest
+        most_items = min(room // smallest, room // size + 1)  # more would add nothing, and could overflow
+        reachable = min(left.supply[place], room, most_items * size)
         weight = frames[top, _WEIGHT] + reachable * left.density[place]
         if load + reachable < need or (weight + 1) * (1 + 1e-9) < space.needs[1] or place == present:
             if place == present and load >= need and _is_worth_trying(space, top, present):
@@ -122,7 +121,6 @@ def _enumerate(space: BinLoads, tree: Tree, state: Ints, present: int, worth: in
             left.counts[place] += copies + 1
             place, top = place + (copies == 0), top - 1
             continue
-        size = left.sizes[place]
         copies = copies or min(left.counts[place], room // size)
         if copies == 0:
             place += 1

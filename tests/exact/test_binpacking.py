@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import permopt
+from permopt.core.link import new_link
 from permopt.core.search import Search
+from permopt.exact import cyclic_search
 from permopt.exact.binpacking.bounds import best_weighings, packing_bound, stepped
 from permopt.exact.binpacking.branch_and_bound import plant
 from permopt.exact.binpacking.stock import Stock
@@ -123,3 +125,23 @@ def test_cutting_stock_with_large_counts():
 def test_a_perfect_packing_of_triplets_is_found(data, method):
     result = permopt.solve(permopt.read(data / "binpack/binpack5.txt", instance=1), method, threads=1)
     assert (result.status, result.objective) == ("optimal", 20)
+
+
+def test_a_speck_among_huge_sizes_overflows_no_bound():
+    sizes = [size * 10**10 for size in (44, 44, 32, 32, 24, 24)]
+    instance = permopt.BinPacking([*sizes, 1], 10**12 + 1)
+    result = permopt.solve(instance, "branch-and-bound", warm_start="none", threads=1)
+    assert (result.status, result.objective) == ("optimal", 2)
+
+
+def test_no_level_is_missed_when_another_thread_lowers_the_cutoff(monkeypatch):
+    cutoffs = iter([6, 6, 6, 6])  # while levels 2 to 5 are found empty
+    monkeypatch.setattr(cyclic_search, "cutoff", lambda link: next(cutoffs, 5))
+    monkeypatch.setattr(cyclic_search, "stopped", lambda link: False)
+    monkeypatch.setattr(cyclic_search, "branch", lambda *_: None)
+    planted = plant(Stock(permopt.BinPacking([2] * 8, 3)))
+    heaps, tally = planted._heaps, planted._tally
+    heaps[:2], tally[cyclic_search._LEVEL] = (0, 1), 2
+    tree = cyclic_search.Tree(planted._table, planted._nodes, heaps, planted._debts, tally, new_link())
+    cyclic_search._cycle.py_func(planted._space, tree, 1, 0)
+    assert tally[cyclic_search._EXPANDED] == 1
