@@ -22,6 +22,7 @@ class CostCurves:
     moments: Ints  # rising from 0; every time at which a job can finish is among them
     table: Ints  # [machine, job, moment]
     scale: Scale
+    has_lost_costs: bool  # whether the scale rounded any to zero
 
     def at(self, machine: int, jobs: Any, finish: Any) -> Ints:
         return self.table[machine, jobs, np.minimum(self.moments.searchsorted(finish), len(self.moments) - 1)]
@@ -63,8 +64,13 @@ def tabulate(cost: Any, times: Ints, time_scale: Scale, labels: Sequence[str], r
             for (machine, job), time in np.ndenumerate(times)
         ]
         values = np.array(rows).reshape(*times.shape, -1)
-    scale = choose_scale(values, what="costs", terms=times.shape[1], room=room)
-    return CostCurves(moments, scale.apply(values), scale)
+    lost = np.zeros(0)
+    for _ in range(2):  # where huge penalties set the first grid, the second suits the costs that it lost
+        scale = choose_scale(values, lost, what="costs", terms=times.shape[1], room=room)
+        table = scale.apply(values)
+        if not len(lost := values[(table == 0) & (values != 0)]):
+            break
+    return CostCurves(moments, table, scale, len(lost) > 0)
 
 
 def _curves(cost: Any, jobs: int) -> Callable[[int, int], Callable[[float], Any]]:

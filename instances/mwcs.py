@@ -48,8 +48,11 @@ class Mwcs(Instance):
         check_size(len(weights), "nodes", MAX_SPARSE_ITEMS)
         super().__init__(len(weights), labels, name)
         require(np.isfinite(weights), weights, "weights", "a finite number", self.labels)
-        self.scale = choose_scale(weights, what="weights", terms=4 * self.size + 4)
+        prizes = weights[weights > 0]  # a grid must suit them, however many nodes are barred by a huge cost
+        self.scale = choose_scale(weights, prizes, what="weights", terms=4 * self.size + 4)
         self.weights = self.scale.apply(weights)
+        self._is_nonzero = weights != 0
+        self._lost_prizes = np.count_nonzero(self.scale.apply(prizes) == 0)
         pairs = as_pairs(self, edges.iloc[:, :2].to_numpy() if is_frame(edges) else edges)
         self.edges = simple_edges(self.size, *pairs.T)
         self.roots = np.unique(np.array([as_position(self, node) for node in _listed(root)], dtype=np.int64))
@@ -96,7 +99,8 @@ class Mwcs(Instance):
         return -int(self.weights.clip(min=0).sum()) or self.cost(self.best_single())
 
     def rounding_error(self, solution: Ints) -> float:
-        return 0.0 if self.scale.exact else 0.5 * np.count_nonzero(self.weights[solution])
+        rounded = np.count_nonzero(self._is_nonzero[solution]) + self._lost_prizes
+        return 0.0 if self.scale.exact else 0.5 * float(rounded)
 
     def trivial_candidates(self) -> Iterable[Any] | None:
         return [self.best_single()] if self.size == 1 or self.weights.max() <= 0 else None

@@ -24,6 +24,7 @@ from permopt.instances.precedences import as_pairs, name_broken, name_cycle, tra
 
 MOST_MACHINES = 1000
 _ROOM = MAX_TOTAL // 4  # engines take differences of costs, and add multipliers to them
+_FLOAT_NOISE = 1e-12
 
 
 class Scheduling(Instance):
@@ -69,6 +70,7 @@ class Scheduling(Instance):
         self.time_scale, self.weight_scale = _scales(times, weights, due)
         self.times, self.due = self.time_scale.apply(times), self.time_scale.apply(due)  # [machine, job]
         self.weights = self.weight_scale.apply(weights)
+        self._unrounded = None if self.time_scale.exact else (times.astype(float), due.astype(float))
         self.curves: CostCurves | None = None
         self.scale = self.time_scale * self.weight_scale
         self.precedences = as_pairs(self, before)
@@ -193,16 +195,21 @@ class Scheduling(Instance):
         return max(bound, shared // (2 * self.machines) - int(weights @ due))
 
     def rounding_error(self, solution: Solution) -> float:
+        if self.curves is not None and self.curves.has_lost_costs:
+            return 0.5 * self.size
         if self.curves is not None or self.scale.exact:
             return super().rounding_error(solution)
         error = 0.0
         for machine, jobs, ends in self.timetable(solution):
             tardiness = np.maximum(0, ends - self.due[machine, jobs])
-            if not self.time_scale.exact:
-                drift = np.sqrt(np.arange(2, len(jobs) + 2)) * (tardiness > 0)
+            is_late = tardiness > 0
+            if self._unrounded is not None:  # a job may be late by less than the grid shows
+                times, due = (given[machine, jobs] for given in self._unrounded)
+                is_late |= times.cumsum() * (1 - _FLOAT_NOISE) > due
+                drift = np.sqrt(np.arange(2, len(jobs) + 2)) * is_late
                 error += 0.3 * float(self.weights[machine, jobs] @ drift)
             if not self.weight_scale.exact:
-                error += 0.3 * float(tardiness.sum())
+                error += 0.3 * float(np.maximum(tardiness, is_late).sum())
         return error
 
     def contradiction(self) -> str | None:
@@ -269,6 +276,7 @@ def _by_job(values: Any, what: str) -> Array:
 def _scales(times: Array, weights: Array, due: Array) -> tuple[Scale, Scale]:
     """Scales for times and weights, such that the total weight times the latest tardiness fits."""
     size = times.shape[1]
+    times = times.astype(np.result_type(times, due))  # whole times too have a say in a grid for real dates
 
     def reach(scale: Scale, terms: int, *arrays: Array) -> int:
         return max(1, terms * max(int(np.abs(scale.apply(array)).max()) for array in arrays))

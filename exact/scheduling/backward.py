@@ -9,6 +9,7 @@ import numpy as np
 
 from permopt.core.compile import subroutine
 from permopt.core.primitives import has_bit, pack_sets
+from permopt.core.search import Search
 from permopt.core.types import Ints
 from permopt.exact.scheduling.dominance import known_order
 from permopt.exact.scheduling.jobs import Jobs, is_tardiness, jobs_of
@@ -24,8 +25,9 @@ class BackwardRules(NamedTuple):
     punctual_last: bool  # whether a job that is punctual even when last may be put there
 
 
-def backward_rules(instance: Scheduling, dominance: bool = True) -> BackwardRules:
-    jobs, known = jobs_of(instance), known_order(instance)
+def backward_rules(instance: Scheduling, search: Search, dominance: bool = True) -> BackwardRules:
+    search.reserve(24 * instance.size**2, "the tables of pairs")
+    jobs, known = jobs_of(instance), known_order(instance, search)
     times, weights = jobs.times.tolist(), jobs.weights.tolist()
     by_ratio = sorted(
         range(instance.size), key=lambda job: (times[job] > 0, -Fraction(weights[job], times[job] or 1))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from permopt.core.search import Search
 from permopt.core.types import Flags, Ints
 from permopt.instances.precedences import topological_order
 from permopt.instances.scheduling import Scheduling
@@ -37,7 +38,7 @@ def nearest_order(instance: Scheduling, keys: Ints) -> Ints:
     return order[topological_order(instance.size, order.argsort()[instance.precedences])]
 
 
-def known_order(instance: Scheduling) -> KnownOrder:
+def known_order(instance: Scheduling, search: Search) -> KnownOrder:
     times, ranks = instance.times[0], ranks_of(instance)
     lower_rank = ranks[:, None] < ranks
 
@@ -49,6 +50,7 @@ def known_order(instance: Scheduling) -> KnownOrder:
         return with_windows(instance.before() | ((classes[:, None] == classes) & lower_rank))
     known = with_windows(np.zeros_like(lower_rank))
     while True:
+        search.check()
         before = known.before | _emmons_rules(instance, known, lower_rank)
         if np.array_equal(before, known.before):
             return known

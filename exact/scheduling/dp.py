@@ -44,6 +44,5 @@ def solve(instance: Scheduling, search: Search, most_states: int | None = None) 
         load("permopt.exact.scheduling.partitions:solve")(instance, search)
         return
     size = instance.size
-    search.reserve(24 * size**2, "the tables of pairs")
-    space = JobSets(backward_rules(instance), np.zeros(size, dtype=np.int64))
+    space = JobSets(backward_rules(instance, search), np.zeros(size, dtype=np.int64))
     layered_dp(search, space, all_jobs(instance), size, size, decode=np.flip, most_states=most_states)

@@ -68,8 +68,7 @@ def solve(instance: Scheduling, search: Search, bound: str = "dominance", **opti
     if instance.machines > 1:
         search_machines(instance, search, is_strong, **options)
         return
-    search.reserve(24 * size**2, "the tables of pairs")
-    rules, bound_to = backward_rules(instance, is_strong), instance.before()
+    rules, bound_to = backward_rules(instance, search, is_strong), instance.before()
 
     def make_words() -> BackwardWords:
         word, finish, floor, paid, keys = np.zeros((5, size + 1), dtype=np.int64)

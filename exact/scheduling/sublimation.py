@@ -72,7 +72,7 @@ class _Sublimation:
     def __init__(self, instance: Scheduling, search: Search, link: Link) -> None:
         self.instance, self.search, self.link = instance, search, link
         search.reserve(24 * instance.size**2 * (10 if instance.has_precedences else 1), "the tables of pairs")
-        self.jobs, self.known = jobs_of(instance), known_order(instance)
+        self.jobs, self.known = jobs_of(instance), known_order(instance, search)
         self.tick = instance.time_unit()
         self.ticks = self.jobs.times // self.tick
         self.horizon = int(self.ticks.sum())

@@ -102,6 +102,12 @@ def test_bounds_and_reductions_keep_the_optimum_of_the_plain_model(seed, monkeyp
     assert instance.value(search.cost) == best.objective
 
 
+def test_barred_nodes_do_not_round_the_prizes_away():
+    result = permopt.solve(Mwcs([-1e12] * 3 + [100 / 3, 200 / 3], [(3, 4)]), threads=1)
+    assert result.objective == pytest.approx(100, rel=1e-5)
+    assert permopt.solve(Mwcs([-1e15] * 3 + [1 / 3000], []), threads=1).status == "feasible"
+
+
 def test_sets_pass_64_nodes():
     ring = Mwcs([3, -1] * 50, path(*range(100), 0))
     for method in ("auto", "lexisearch"):

@@ -8,6 +8,7 @@ from permopt import Scheduling
 from permopt.core.errors import Stopped
 from permopt.core.search import Search
 from permopt.exact.scheduling import sublimation
+from permopt.exact.scheduling.dominance import known_order
 
 CONGRAM = Scheduling([3, 1, 1, 5, 1, 5], [3, 5, 1, 1, 4, 4], [1, 5, 3, 1, 3, 1])
 
@@ -99,6 +100,34 @@ def test_known_values(method, instance, optimum):
     if method in [fitting.name for fitting in permopt.methods(instance)]:
         result = permopt.solve(instance, method, warm_start="none", threads=1)
         assert (result.status, result.objective) == ("optimal", optimum)
+
+
+@pytest.mark.parametrize(
+    ("instance", "optimum"),
+    [
+        (Scheduling([5, 4, 3], due=[1e12, 1e12, 1 / 3]), 8 / 3),
+        (Scheduling([1, 2, 3], cost=lambda job, finish: finish / 3 if finish in (1, 3, 6) else 1e13), 10 / 3),
+    ],
+)
+def test_huge_dates_and_penalties_do_not_round_the_costs_away(instance, optimum):
+    assert permopt.solve(instance, threads=1).objective == pytest.approx(optimum, rel=1e-3)
+
+
+def test_a_cost_that_is_rounded_to_zero_is_not_called_optimal():
+    for instance, status in [
+        (Scheduling([1e12 / 3, 1e12 / 7, 1 / 3], due=[1e12, 1e12, 0]), "feasible"),
+        (Scheduling([1, 1], cost=lambda job, finish: 1e-9 / 3 if finish == job + 1 else 1e15), "feasible"),
+        (Scheduling([1 / 3, 1 / 7], due=[1 / 3, 1]), "optimal"),
+    ]:
+        result = permopt.solve(instance, threads=1)
+        assert (result.status, result.objective) == (status, 0)
+
+
+def test_the_dominance_rules_heed_a_stop():
+    search = Search(CONGRAM)
+    search.stop("time")
+    with pytest.raises(Stopped):
+        known_order(CONGRAM, search)
 
 
 def test_sets_pass_64_jobs_and_equal_jobs_count_as_one():
