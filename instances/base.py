@@ -61,7 +61,11 @@ class Instance(ABC):
 
     def rounding_error(self, solution: Solution) -> float:
         """An estimate, in cost units, of how far rounding the data has moved this solution's cost."""
-        return 0.0 if self.scale.exact or not self.cost(solution) else 0.5 * self.size
+        return 0.5 * self.size if self.is_blurred(solution) else 0.0
+
+    def is_blurred(self, solution: Solution) -> bool:
+        """Whether the cost rests on rounded data. A zero does not, unless rounding made zeros."""
+        return not self.scale.exact and (self.scale.erases or self.cost(solution) != 0)
 
     def simple_bound(self) -> int:
         """A cheap lower bound on the cost, for when an engine stops before it has its own."""

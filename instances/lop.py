@@ -153,10 +153,6 @@ class Lop(Instance):
         return -int(self.arcs.weights[rank[self.arcs.tails] < rank[self.arcs.heads]].sum())
 
     def rounding_error(self, solution: Ints) -> float:
-        """A total of zero is in doubt too, if weights were rounded away or can cancel."""
-        values = self._unrounded
-        if values is not None and ((self.scale.apply(values) >= 0) & (values != 0)).any():
-            return 0.5 * self._terms
         return super().rounding_error(solution) * self._terms / self.size
 
     def simple_bound(self) -> int:

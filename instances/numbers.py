@@ -76,9 +76,10 @@ class Scale:
 
     places: int = 0
     exact: bool = True
+    erases: bool = False  # whether some number became zero
 
     def __mul__(self, other: Scale) -> Scale:
-        return Scale(self.places + other.places, self.exact and other.exact)
+        return Scale(self.places + other.places, self.exact and other.exact, self.erases or other.erases)
 
     def apply(self, values: Any) -> Ints:
         array = np.asarray(values)
@@ -115,9 +116,11 @@ def choose_scale(*arrays: Array, what: str, terms: int, room: int = MAX_TOTAL) -
             if places == 0:
                 raise InputError(f"{what}: totals of numbers as large as {largest} could overflow 64 bits")
             break
-    typical = min(float(np.median(np.abs(array[array != 0]))) for array in reals if array.any())
+    sizes = [np.abs(array[array != 0]) for array in reals if array.any()]
+    typical = min(float(np.quantile(each, 0.1, method="lower")) for each in sizes)  # optima favour the small
     finest = math.floor(math.log10(max(most, 1)) - math.log10(largest))
-    return Scale(min(_GRID_DIGITS - math.floor(math.log10(typical)), finest, 300), exact=False)
+    places = min(_GRID_DIGITS - math.floor(math.log10(typical)), finest, 300)
+    return Scale(places, exact=False, erases=min(float(each.min()) for each in sizes) * 10.0**places <= 0.5)
 
 
 def _is_decimal(array: Array, places: int) -> bool:

@@ -90,7 +90,7 @@ class Qap(Instance):
         """Three standard deviations, if each rounded entry is off by up to a half at random."""
         factors = zip(self._scales, (self.distance, self.flow), strict=True)
         spread = math.hypot(*(float(np.linalg.norm(other)) for scale, other in factors if not scale.exact))
-        return 0.87 * spread if self.cost(solution) else 0.0
+        return 0.87 * spread if self.is_blurred(solution) else 0.0
 
     def simple_bound(self) -> int:
         """The largest flows meet the shortest distances, on the diagonal and off it."""

@@ -46,7 +46,6 @@ class Sop(Instance):
         super().__init__(len(values), names, name)
         self.costs = MatrixCosts.of(values, self.labels)
         self.matrix, self.scale = self.costs.matrix, self.costs.scale
-        self._blurs_zero = not self.scale.exact and bool(((self.matrix <= 0) & (values != 0)).any())
         self.before = as_pairs(self, before)
         pairs = np.vstack([self.before, _pairs_of_the_ends(self.size)])
         self._cycle = name_cycle(self.labels, pairs)
@@ -80,10 +79,6 @@ class Sop(Instance):
 
     def cost(self, solution: Ints) -> int:
         return int(self._legs(solution).sum())
-
-    def rounding_error(self, solution: Ints) -> float:
-        """A total of zero is in doubt too, if costs were rounded away or can cancel."""
-        return 0.5 * self.size if self._blurs_zero else super().rounding_error(solution)
 
     def simple_bound(self) -> int:
         """Every node but the last is left once."""

@@ -80,7 +80,7 @@ def _new_solver(search: Search, parameters: Mapping[str, Any]) -> Any:
     settings = {
         "num_workers": search.threads,
         "random_seed": search.budget.seed % 2**31,
-        "max_time_in_seconds": search.seconds_left,
+        "max_time_in_seconds": 2 * search.seconds_left + 1,  # it would stop early; the watcher is on time
         "absolute_gap_limit": 0.0,
         "catch_sigint_signal": False,  # or the next Ctrl-C would kill Python
         "log_search_progress": True,

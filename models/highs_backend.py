@@ -14,7 +14,7 @@ from permopt.models.linear_form import LinearForm, SparseRows
 
 _RELAXATION_ROUNDS = 200
 _LARGE = 1e6  # from here on, the default tolerances would blur a unit of cost
-_LARGEST_TRUSTED_COEFFICIENT = 1e9
+_LARGEST_TRUSTED_COEFFICIENT = 1e7  # in a row; at 1e8, HiGHS has proved wrong optima
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 
 
@@ -169,7 +169,7 @@ class _Session:
         return bool(cuts)
 
     def _bound(self, objective: float) -> int:
-        floor = 1e-8 if isinstance(self.model.unit, float) else 1e-3
+        floor = 5e-6 if isinstance(self.model.unit, float) else 1e-3
         margin = floor + 1e-11 * max(abs(objective), self.largest_cost)
         return int(self.model.cost_bound(objective, margin, self.search))
 

@@ -20,7 +20,6 @@ from permopt.models.tsp.rows import by_city, cut_off_sets, inside, row, values_o
 
 _LARGEST_IN_A_ROW = 100_000
 _DIVIDED_DOWN_TO = 1000
-_BLUR = 5e-6  # of a route's length by the solver's tolerances, once the costs are divided
 
 
 class RouteCuts(PyomoFormulation):
@@ -83,9 +82,6 @@ class RouteCuts(PyomoFormulation):
                 routes.layers, rule=lambda _, r: row(self.lengths[r] >= model.shortest)
             )
         model.cost = pyo.Objective(expr=model.longest - (model.shortest if objective == "spread" else 0))
-
-    def cost_bound(self, objective: float, margin: float, search: Search) -> int:
-        return super().cost_bound(objective, margin + _BLUR * isinstance(self.unit, float), search)
 
     def separate(self) -> Iterator[Any]:
         """A set without the depot holds fewer arcs than cities: of all routes together, then of each."""
