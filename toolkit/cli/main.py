@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -38,46 +38,46 @@ class _Collect(argparse.Action):
         setattr(namespace, self.dest, given)
 
 
-def _add_options(
-    parser: argparse.ArgumentParser, title: str, dest: str, owned: Iterable[tuple[str, Option]]
-) -> None:
-    by_name: dict[str, list[tuple[str, Option]]] = {}
-    for owner, option in owned:
-        by_name.setdefault(option.name, []).append((owner, option))
-    group = parser.add_argument_group(title)
-    parser.set_defaults(**{dest: {}})
-    for uses in by_name.values():
-        owners: dict[str, dict[str, None]] = {}
-        for owner, option in uses:
-            choices = f" ({', '.join(option.choices)})" if option.choices and dest == "flags" else ""
-            owners.setdefault(option.help + choices, {})[owner] = None
-        text = "; ".join(f"{', '.join(names)}: {help}" for help, names in owners.items())
-        option = uses[0][1]
-        group.add_argument(
-            option.flag,
-            action=_Collect,
-            option=option,
-            dest=dest,
-            default=argparse.SUPPRESS,
-            nargs=0 if option.parse is switch else None,
-            metavar="FILE" if option.is_file else "VALUE",
-            help=text.replace("%", "%%"),
-        )
+def _add_option(group: Any, option: Option, dest: str, help: str) -> None:
+    group.add_argument(
+        option.flag,
+        action=_Collect,
+        option=option,
+        dest=dest,
+        default=argparse.SUPPRESS,
+        nargs=0 if option.parse is switch else None,
+        metavar="FILE" if option.is_file else "VALUE",
+        help=help,
+    )
 
 
 def _add_problem(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--problem", metavar="P", help=f"if the file does not tell: {', '.join(problems())}")
-    flags = [(problem.name, flag) for problem in problems().values() for flag in problem.flags]
-    _add_options(parser, "problem flags", "flags", flags)
+    parser.set_defaults(flags={})
+    flags: dict[str, Option] = {}
+    owners: dict[str, dict[str, list[str]]] = {}  # by flag and its help, the problems that have it
+    for problem in problems().values():
+        for flag in problem.flags:
+            flags[flag.name] = flag
+            help = flag.help + (f" ({', '.join(flag.choices)})" if flag.choices else "")
+            owners.setdefault(flag.name, {}).setdefault(help, []).append(problem.name)
+    group = parser.add_argument_group("problem flags")
+    for name, flag in flags.items():
+        text = "; ".join(f"{', '.join(names)}: {help}" for help, names in owners[name].items())
+        _add_option(group, flag, "flags", text.replace("%", "%%"))
 
 
 def _add_limits(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="seconds; default: none")
     parser.add_argument("--threads", type=int, metavar="N", help="default: all cores (in a study, one)")
     parser.add_argument("--memory-limit", type=float, metavar="GB", help="default: 3/4 of what is free")
+    parser.set_defaults(options={})
     methods = [method for problem in problems().values() for method in problem.methods]
-    options = [(method.name, option) for method in methods for option in method.options]
-    _add_options(parser, "method options (see permopt methods)", "options", options)
+    options = {option.flag: option for method in methods for option in method.options}
+    listing = f"`permopt methods --problem P` explains them: {', '.join(sorted(options))}"
+    group = parser.add_argument_group("method options", listing)
+    for option in options.values():
+        _add_option(group, option, "options", argparse.SUPPRESS)
 
 
 def _parser() -> argparse.ArgumentParser:
