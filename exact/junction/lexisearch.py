@@ -54,6 +54,7 @@ def solve(junction: Junction, search: Search, **options: Any) -> None:
         words.ready[0], words.work[0] = junction.releases, junction.times.sum()
         return words
 
+    search.prove_root(junction.simple_bound())
     lexisearch(junction, search, make_words, size, size, **options)
 
 

@@ -84,6 +84,7 @@ def _walk(
         caps = np.full((size + 1, size), INFINITY)
         return SeriationWords._make((leaders_of(table), *arrays, caps, with_pairs, with_caps, halved))
 
+    search.prove_root(table.simple_bound())
     lexisearch(table, search, make_words, size, size, **options)
 
 
