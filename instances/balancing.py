@@ -23,7 +23,7 @@ from permopt.instances.precedences import as_pairs, name_broken, name_cycle, top
 
 
 class Balancing(Packing):
-    """Share tasks among the fewest stations. `precedences` are (earlier, later) positions or names."""
+    """Share tasks among the fewest stations. `before` holds (earlier, later) positions or names."""
 
     problem = "balancing"
     item = "task"
@@ -35,7 +35,7 @@ class Balancing(Packing):
         self,
         times: Any,
         cycle: float,
-        precedences: Any = None,
+        before: Any = None,
         *,
         labels: Iterable[Any] | None = None,
         name: str | None = None,
@@ -44,7 +44,7 @@ class Balancing(Packing):
         check_size(len(numbers), "tasks")
         super().__init__(len(numbers), labels_of(times, labels=labels), name)
         self._measure(numbers, cycle, np.ones(self.size, dtype=np.int64))
-        self.precedences = as_pairs(self, precedences)
+        self.precedences = as_pairs(self, before)
 
     @classmethod
     def from_graph(cls, graph: Any, cycle: float, *, time: str = "time", name: str | None = None) -> Self:
@@ -84,8 +84,8 @@ class Balancing(Packing):
 
     def to_data(self) -> dict[str, Any]:
         times, pairs = self.given_sizes.tolist(), self.precedences.tolist()
-        return {"times": times, "cycle": self.given_capacity, "precedences": pairs}
+        return {"times": times, "cycle": self.given_capacity, "before": pairs}
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
-        return cls(data["times"], data["cycle"], data.get("precedences"), labels=labels, name=name)
+        return cls(data["times"], data["cycle"], data.get("before"), labels=labels, name=name)

@@ -116,7 +116,7 @@ def choose_scale(*arrays: Array, what: str, terms: int, room: int = MAX_TOTAL) -
             if places == 0:
                 raise InputError(f"{what}: totals of numbers as large as {largest} could overflow 64 bits")
             break
-    sizes = [np.abs(array[array != 0]) for array in reals if array.any()]
+    sizes = [np.abs(array[array != 0]) for array in filled if array.any()]
     typical = min(float(np.quantile(each, 0.1, method="lower")) for each in sizes)  # optima favour the small
     finest = math.floor(math.log10(max(most, 1)) - math.log10(largest))
     places = min(_GRID_DIGITS - math.floor(math.log10(typical)), finest, 300)

@@ -112,7 +112,7 @@ class Scheduling(Instance):
         """Each machine's order, also where there is one."""
         return [solution] if self.machines == 1 else solution
 
-    def from_sequences(self, sequences: list[Ints]) -> Solution:
+    def as_solution(self, sequences: list[Ints]) -> Solution:
         return sequences[0] if self.machines == 1 else sequences
 
     def before(self) -> Flags:

@@ -48,7 +48,7 @@ def _urgency_schedule(instance: Scheduling, search: Search) -> Solution:
         waiting[job] = -1
         if instance.has_precedences:
             waiting[later[earlier == job]] -= 1
-    return instance.from_sequences([np.array(jobs, dtype=np.int64) for jobs in sequences])
+    return instance.as_solution([np.array(jobs, dtype=np.int64) for jobs in sequences])
 
 
 def _urgency(instance: Scheduling, machine: int, jobs: Ints, now: int, horizon: float) -> Reals:

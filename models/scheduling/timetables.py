@@ -26,4 +26,4 @@ def from_timetable(
         machine = free_at.index(start) if is_pooled else named
         sequences[machine].append(job)
         free_at[machine] = finish
-    return instance.from_sequences([np.array(jobs, dtype=np.int64) for jobs in sequences])
+    return instance.as_solution([np.array(jobs, dtype=np.int64) for jobs in sequences])
