@@ -120,7 +120,7 @@ def test_graphs_and_series_keep_their_names():
     ],
 )
 def test_each_format_gives_the_same_line(tmp_path, text, flags):
-    expected = {"times": [4, 5, 6], "cycle": 9, "precedences": [[0, 1], [1, 2]]}
+    expected = {"times": [4, 5, 6], "cycle": 9, "before": [[0, 1], [1, 2]]}
     assert read(tmp_path, text, **flags).to_data() == expected
 
 
