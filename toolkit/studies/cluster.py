@@ -31,7 +31,7 @@ def run_on_cluster(runs: Sequence[Run], cluster: Any) -> Iterator[tuple[Run, dic
     try:
         import distributed
     except ImportError:
-        raise InputError("a cluster needs Dask: pip install 'permopt[cluster]'") from None
+        raise InputError("a cluster needs Dask: pip install 'dask[distributed]'") from None
     with ExitStack() as stack:
         client = cluster
         if not isinstance(cluster, distributed.Client):
