@@ -115,7 +115,7 @@ def test_huge_dates_and_penalties_do_not_round_the_costs_away(instance, optimum)
 
 def test_a_cost_that_is_rounded_to_zero_is_not_called_optimal():
     for instance, status in [
-        (Scheduling([1e12 / 3, 1e12 / 7, 1 / 3], due=[1e12, 1e12, 0]), "feasible"),
+        (Scheduling([1e12 / 3, 1e12 / 7, 1e-9 / 3], due=[1e12, 1e12, 0]), "feasible"),
         (Scheduling([1, 1], cost=lambda job, finish: 1e-9 / 3 if finish == job + 1 else 1e15), "feasible"),
         (Scheduling([1 / 3, 1 / 7], due=[1 / 3, 1]), "optimal"),
     ]:

@@ -50,7 +50,17 @@ def test_ctrl_c_prints_and_saves_the_incumbent(tmp_path):
     permopt.write(cities(150), instance)
     permopt.write(permopt.solve(cities(150), "nearest-neighbour"), start)
     words = ["solve", instance, "--method", "lexisearch", "--warm-start", f"{start},announce"]
-    command = [sys.executable, "-c", WAITS_FOR_CTRL_C, *words, "--json", "--output", saved]
+    command = [
+        sys.executable,
+        "-c",
+        WAITS_FOR_CTRL_C,
+        *words,
+        "--time-limit",
+        "60",
+        "--json",
+        "--output",
+        saved,
+    ]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         while process.stderr.readline() not in ("started\n", ""):
             pass
