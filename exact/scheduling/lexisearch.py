@@ -52,7 +52,8 @@ class BackwardWords(NamedTuple):
         self.floor[depth + 1] = self.floor[depth] + cost - rules.least[letter]
         if not self.is_strong:
             return self.floor[depth + 1]
-        if depth > 0 and not self.bound_to[letter, self.word[depth - 1]]:
+        # Until there is a first word, this rule could lead from one dead end to the next.
+        if depth > 0 and upper < INFINITY and not self.bound_to[letter, self.word[depth - 1]]:
             if is_better_reversed(
                 rules.jobs, rules.ranks, letter, self.word[depth - 1], self.finish[depth - 1]
             ):

@@ -24,7 +24,7 @@ from permopt.models.cutting.support import Graph, Support
 
 _LEAST_VIOLATION = 0.01
 _MOST_SETS = 60
-_NOVELTY = 0.4  # so that one round's cuts spread over the graph
+_NOVELTY = 0.15  # so that one round's cuts spread over the graph
 
 
 class ParityCuts(NamedTuple):

@@ -211,7 +211,7 @@ class BranchAndCut:
             return certificate, entering[:0]
         _, upper = self._fixed_by(certificate, lp.lower, lp.upper)
         dear = ~upper
-        rank = len(lp.core) if self.relaxation.core is None else len(self.relaxation.core) // 2
+        rank = len(lp.core) if self.relaxation.core is None else 2 * len(self.relaxation.core)
         if rank < len(lp.core) and certificate.bound > self._thinned_at + 1e-6:  # or pricing could cycle
             self._thinned_at = certificate.bound
             limit = np.partition(certificate.reduced[lp.core], rank)[rank]

@@ -17,6 +17,8 @@ _NEIGHBOURS = 6
 
 
 class TspRelaxation(TourRelaxation):
+    node_progress = 0.15
+
     def __init__(self, tsp: Tsp, search: Search, likely: tuple[Ints, Ints] | None = None) -> None:
         """`likely` are the tails and heads of allowed arcs to start from, in place of the cheapest."""
         search.reserve(BYTES_PER_ARC * tsp.size**2 / (1 + tsp.symmetric), "the list of arcs")

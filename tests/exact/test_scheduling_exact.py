@@ -165,3 +165,7 @@ def test_a_network_past_the_memory_limit_is_refused():
     instance = permopt.generate("scheduling", 400, 0)
     with pytest.raises(permopt.InputError, match="does not fit"):
         permopt.solve(instance, "sublimation-dp", warm_start="none", memory_limit=0.05, threads=1)
+
+
+def test_truncated_lexisearch_reaches_a_first_word_on_many_jobs():
+    assert permopt.solve(permopt.generate("scheduling", 200), "truncated-lexisearch").solution
