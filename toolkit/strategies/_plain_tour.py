@@ -20,6 +20,7 @@ from permopt.models.cutting.tree import BranchAndCut
 from permopt.models.tsp.branch_and_cut import TspRelaxation
 
 _CANDIDATES = 6
+_FEW_CITIES = 60  # the root LP mostly settles so few by itself, with half as much to compile
 _WORTH_A_THREAD = 150  # cities
 
 
@@ -35,7 +36,10 @@ class _GuidedRelaxation(TspRelaxation):
             self.candidates = self._cheapest(columns, reduced)
 
     def round(self, point: Point, depth: int, search: Search) -> None:
-        if self.candidates is None or (tour := self.tour_near(point)) is None:
+        if (tour := self.tour_near(point)) is None:
+            return
+        if self.candidates is None or (self.size <= _FEW_CITIES and not depth):
+            search.offer(tour)
             return
         with search.subproblem(self.tsp, lift=lambda found: found) as run:
             run.offer(tour)
@@ -55,7 +59,8 @@ def solve(tsp: Tsp, search: Search) -> None:
     if tsp.size < 4:
         _try_every_tour(tsp, search)
         return
-    lin_kernighan.solve(tsp, search, kicks=tsp.size // 2)
+    if tsp.size > _FEW_CITIES:
+        lin_kernighan.solve(tsp, search, kicks=tsp.size // 2)
     if search.threads > 1 and tsp.size >= _WORTH_A_THREAD:
         search.in_parallel([lambda: _prove(tsp, search), lambda: _keep_improving(tsp, search)])
         return
@@ -86,14 +91,14 @@ def _prove(tsp: Tsp, search: Search) -> None:
         tree, nodes = BranchAndCut(relaxation, phase), 1
         while not phase.stopped and not tree.is_finished():
             tree.run(nodes)
-            if nodes > 1 and not phase.stopped:
+            if (nodes > 1 or tsp.size <= _FEW_CITIES) and not phase.stopped:
                 lin_kernighan.solve(tsp, phase, kicks=nodes * tsp.size // 8, candidates=relaxation.candidates)
             nodes *= 4
 
 
 def _likely_edges(tsp: Tsp, search: Search) -> tuple[Ints, Ints] | None:
     """Lin-Kernighan's candidates, which are ranked by 1-trees and so reach from cluster to cluster."""
-    if not tsp.symmetric:
+    if not tsp.symmetric or tsp.size <= _FEW_CITIES:
         return None
     lists = tilting_of(tsp, search).terrain.lists
     tails, ranks = np.nonzero(lists.costs[LEAVING] < INFINITY)
