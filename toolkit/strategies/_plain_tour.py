@@ -63,12 +63,14 @@ def solve(tsp: Tsp, search: Search) -> None:
         lin_kernighan.solve(tsp, search, kicks=tsp.size // 2)
     if search.threads > 1 and tsp.size >= _WORTH_A_THREAD:
         search.in_parallel([lambda: _prove(tsp, search), lambda: _keep_improving(tsp, search)])
-        return
-    if tsp.size > _cities_in_reach(search) / 2:
-        with search.phase(0.5) as first:
-            lin_kernighan.solve(tsp, first, kicks=20 * tsp.size)
-    _prove(tsp, search)
-    _keep_improving(tsp, search)
+    else:
+        if tsp.size > max(_FEW_CITIES, _cities_in_reach(search) / 2):
+            with search.phase(0.5) as first:
+                lin_kernighan.solve(tsp, first, kicks=20 * tsp.size)
+        _prove(tsp, search)
+        _keep_improving(tsp, search)
+    if not search.stopped:  # the LP did not fit
+        search.stop("memory")
 
 
 def _cities_in_reach(search: Search) -> float:
