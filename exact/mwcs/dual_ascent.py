@@ -21,7 +21,7 @@ from permopt.core.search import Search
 from permopt.core.signals import stopped
 from permopt.core.types import INFINITY, Flags, Ints, Reals
 from permopt.exact.mwcs.graph import NONE, Adjacency, Graph, degree, slots
-from permopt.exact.mwcs.heap import NodeHeap, clear, new_heap, pop, push
+from permopt.exact.mwcs.node_heap import NodeHeap, clear, new_heap, pop, push
 
 _PATIENCE = 1.25  # how much larger than the next smallest a set may grow in one turn
 

@@ -13,7 +13,7 @@ from permopt.core.search import Search
 from permopt.core.signals import stopped
 from permopt.core.types import INFINITY, Flags, Ints, Reals
 from permopt.exact.mwcs.graph import NONE, Adjacency, Graph, slots
-from permopt.exact.mwcs.heap import NodeHeap, clear, new_heap, pop, push
+from permopt.exact.mwcs.node_heap import NodeHeap, clear, new_heap, pop, push
 
 _SHUNNED = 2.5  # nodes of the best set that each new tree tries to do without, on average
 

@@ -15,6 +15,7 @@ from permopt.core.errors import TooLarge
 from permopt.core.primitives import pack_sets, words_for
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Array, Ints
+from permopt.exact.heap import pop
 from permopt.exact.seriation.nodes import (
     CLOSED,
     COST,
@@ -26,7 +27,6 @@ from permopt.exact.seriation.nodes import (
     ROWS,
     TURNED,
     BothEnds,
-    pop,
 )
 from permopt.exact.seriation.placing import expand
 from permopt.exact.seriation.remainder import SetTable, set_table
@@ -54,7 +54,7 @@ def _advance(table: SetTable, dp: BothEnds, upper: int, until: int) -> int:
                 break
             node = dp.heap[0, 1]
             counts[QUEUED] -= 1
-            pop(dp.heap, counts[QUEUED])
+            pop(dp.heap[:, 0], dp.heap[:, 1], counts[QUEUED])
         counts[DIVE] = -1
         if dp.facts[node, CLOSED]:
             continue

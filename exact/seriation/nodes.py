@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from permopt.core.compile import inline
 from permopt.core.types import Ints
 from permopt.exact.state_table import StateTable
 
@@ -27,23 +26,3 @@ class BothEnds(NamedTuple):
     leaders: Ints  # one of each class of equal rows
     classes: Ints  # [class, (its rows, its columns that are not fixed)]
     alive: Ints
-
-
-@inline
-def push(heap: Ints, size: int, bound: int, node: int) -> None:
-    while size > 0 and heap[(size - 1) >> 1, 0] > bound:
-        parent = (size - 1) >> 1
-        heap[size, 0], heap[size, 1], size = heap[parent, 0], heap[parent, 1], parent
-    heap[size, 0], heap[size, 1] = bound, node
-
-
-@inline
-def pop(heap: Ints, last: int) -> None:
-    place = 0
-    while 2 * place + 1 < last:
-        child = 2 * place + 1
-        child += heap[child + 1, 0] < heap[child, 0]
-        if heap[child, 0] >= heap[last, 0]:
-            break
-        heap[place, 0], heap[place, 1], place = heap[child, 0], heap[child, 1], child
-    heap[place, 0], heap[place, 1] = heap[last, 0], heap[last, 1]

@@ -10,6 +10,7 @@ from __future__ import annotations
 from permopt.core.compile import inline, subroutine
 from permopt.core.primitives import copy, fill
 from permopt.core.types import INFINITY
+from permopt.exact.heap import push
 from permopt.exact.seriation.nodes import (
     AFTER,
     CLOSED,
@@ -25,7 +26,6 @@ from permopt.exact.seriation.nodes import (
     ROWS,
     TURNED,
     BothEnds,
-    push,
 )
 from permopt.exact.seriation.remainder import (
     SetTable,
@@ -201,7 +201,7 @@ def expand(table: SetTable, dp: BothEnds, node: int, upper: int) -> int:
         facts = dp.facts[child]
         facts[COST], facts[PARENT], facts[TURNED] = cost, node, turned
         facts[AFTER], facts[REST], facts[CLOSED] = after, to_come, 0
-        push(dp.heap, dp.counts[QUEUED], cost + to_come, child)
+        push(dp.heap[:, 0], dp.heap[:, 1], dp.counts[QUEUED], cost + to_come, child)
         dp.counts[NODES] += 1
         dp.counts[QUEUED] += 1
         if cost + to_come < chosen_bound:

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permopt.core.compile import inline, kernel, subroutine
+from permopt.core.compile import kernel, subroutine
 from permopt.core.link import Link
 from permopt.core.search import Search
 from permopt.core.signals import stopped
 from permopt.core.types import Ints, Reals
+from permopt.exact.heap import pop, push
 from permopt.instances.lop import Arcs, Lop, strong_components
 from permopt.models.cutting.pool import Cuts, ListedPool, Point
 from permopt.models.cutting.relaxation import Relaxation
@@ -32,34 +33,6 @@ class _Paths(NamedTuple):
     heap_nodes: Ints
 
 
-@inline
-def _put(paths: _Paths, slot: int, key: float, node: int) -> None:
-    paths.heap_keys[slot], paths.heap_nodes[slot] = key, node
-
-
-@inline
-def _push(paths: _Paths, size: int, key: float, node: int) -> None:
-    slot = size
-    while slot and paths.heap_keys[(slot - 1) >> 1] > key:
-        _put(paths, slot, paths.heap_keys[(slot - 1) >> 1], paths.heap_nodes[(slot - 1) >> 1])
-        slot = (slot - 1) >> 1
-    _put(paths, slot, key, node)
-
-
-@inline
-def _pop(paths: _Paths, last: int) -> int:
-    keys, nodes = paths.heap_keys, paths.heap_nodes
-    top, slot = nodes[0], 0
-    while 2 * slot + 1 < last:
-        child = 2 * slot + 1 + (keys[2 * slot + 2] < keys[2 * slot + 1])
-        if keys[child] >= keys[last]:
-            break
-        _put(paths, slot, keys[child], nodes[child])
-        slot = child
-    _put(paths, slot, keys[last], nodes[last])
-    return top
-
-
 @subroutine
 def _shortest_cycle(paths: _Paths, lengths: Reals, source: int) -> bool:
     """Dijkstra's method, up to length 1. The cycle is left in `via`."""
@@ -69,12 +42,12 @@ def _shortest_cycle(paths: _Paths, lengths: Reals, source: int) -> bool:
             key, head = reached + lengths[arc], paths.heads[arc]
             if key < (paths.distance[head] if paths.visit[head] == source else _LONGEST):
                 paths.distance[head], paths.visit[head], paths.via[head] = key, source, arc
-                _push(paths, size, key, head)
+                push(paths.heap_keys, paths.heap_nodes, size, key, head)
                 size += 1
         if size == 0:
             return False
         size -= 1
-        node = _pop(paths, size)
+        node = pop(paths.heap_keys, paths.heap_nodes, size)
         if node == source:
             return True
         reached = paths.distance[node]  # so a stale entry's arcs improve nothing
