@@ -10,11 +10,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-from numba.core import entrypoints, event
 from numba.extending import overload, register_jitable
 
-from permopt.core.clock import thread_clock
+from permopt.core.clock import setting_up
 from permopt.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,6 +23,9 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 def _cached(function: Function, *, allocator: bool) -> Function:
     dispatcher = numba.njit(nogil=True, _nrt=allocator, **_OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
+    # Numba calls these only for argument types that the process has not seen: they are part of loading.
+    dispatcher.typeof_pyval = setting_up()(dispatcher.typeof_pyval)
+    dispatcher._compile_for_args = setting_up()(dispatcher._compile_for_args)
     return cast(Function, dispatcher)
 
 
@@ -68,22 +69,3 @@ def step(default: Function) -> Function:
     options = {"_nrt": False, "forceinline": True, **_OPTIONS}
     overload(interpreted, strict=False, jit_options=options)(compiled)
     return cast(Function, interpreted)
-
-
-class _PauseClock(event.Listener):
-    """Numba holds its compiler lock both to compile and to load from the cache."""
-
-    def on_start(self, _: Any) -> None:
-        if clock := thread_clock():
-            clock.pause()
-
-    def on_end(self, _: Any) -> None:
-        if clock := thread_clock():
-            clock.resume()
-
-
-event.register("numba:compiler_lock", _PauseClock())
-
-# Numba would do these at the first call of a kernel, before it takes that lock.
-entrypoints.init_all()
-numba.typeof((np.zeros(1), 0, 0.0, False))

@@ -27,6 +27,8 @@ class TspRelaxation(TourRelaxation):
         tails, heads = (ends.copy() for ends in np.nonzero(np.triu(allowed) if tsp.symmetric else allowed))
         cost = tsp.matrix[tails, heads]
         super().__init__(tsp.size, tails, heads, cost, directed=not tsp.symmetric, rng=search.rng)
+        if self.directed:  # the trees are small, and a round of cuts costs as much as a node
+            self.root_patience, self.root_progress = 3, 0.15
         self._keys = tails * tsp.size + heads
         self.ones = self.columns_of(*tsp.fixed_edges.T)
         self.core = self.columns_of(*(likely or self._near_arcs()))

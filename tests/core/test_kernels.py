@@ -3,6 +3,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+import permopt
 from permopt.core.compile import allocating_kernel, kernel, step
 from permopt.core.link import STOP, new_link, read_post
 from permopt.core.primitives import has_bit, pack_sets, random_below, shuffle, sort_by
@@ -79,3 +80,10 @@ def test_sorting_carries_the_items_along():
 def test_sets_pass_64_items():
     members = np.random.default_rng(0).random((2, 150)) < 0.5
     assert [has_bit(pack_sets(members)[1], item) for item in range(150)] == members[1].tolist()
+
+
+def test_only_loading_is_taken_off_the_clock():
+    tsp = permopt.generate("tsp", 70)
+    first, second = (permopt.solve(tsp, threads=1) for _ in range(2))
+    assert first.objective == second.objective
+    assert second.compile_seconds == 0

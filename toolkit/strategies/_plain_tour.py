@@ -21,7 +21,7 @@ from permopt.models.tsp.branch_and_cut import TspRelaxation
 
 _CANDIDATES = 6
 _FEW_CITIES = 60  # the root LP mostly settles so few by itself, with half as much to compile
-_WORTH_A_THREAD = 150  # cities
+_WORTH_A_THREAD = 600  # with fewer cities the best tour comes early, and a second thread only hinders
 
 
 class _GuidedRelaxation(TspRelaxation):
