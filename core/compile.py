@@ -1,7 +1,7 @@
 """The decorators that turn Python functions into cached machine code.
 
 Numba counts references to every array at every call, which can cost more than the work. So kernels
-run without its allocator by default: they are handed their arrays, and may not create or return one.
+run without its allocator: they are handed their arrays, and may not create or return one.
 """
 
 from __future__ import annotations
@@ -17,11 +17,12 @@ from permopt.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _cached(function: Function, *, allocator: bool) -> Function:
-    dispatcher = numba.njit(nogil=True, _nrt=allocator, **_OPTIONS)(function)
+def kernel(function: Function) -> Function:
+    """Callable from Python and from kernels, itself included. It neither creates nor returns arrays."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
     # Numba calls these only for argument types that the process has not seen: they are part of loading.
     dispatcher.typeof_pyval = setting_up()(dispatcher.typeof_pyval)
@@ -29,24 +30,14 @@ def _cached(function: Function, *, allocator: bool) -> Function:
     return cast(Function, dispatcher)
 
 
-def kernel(function: Function) -> Function:
-    """Callable from Python and from kernels, itself included. It neither creates nor returns arrays."""
-    return _cached(function, allocator=False)
-
-
-def allocating_kernel(function: Function) -> Function:
-    """A kernel that may create and return arrays. Only Python and its own kind can call it."""
-    return _cached(function, allocator=True)
-
-
 def subroutine(function: Function) -> Function:
     """A part of a kernel, quicker to compile than a kernel of its own. From Python it is interpreted."""
-    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A small subroutine that is always compiled into its caller."""
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def step(default: Function) -> Function:
@@ -66,6 +57,6 @@ def step(default: Function) -> Function:
         return method_of(record.instance_class)
 
     interpreted.__name__, interpreted.__doc__ = default.__name__, default.__doc__
-    options = {"_nrt": False, "forceinline": True, **_OPTIONS}
+    options = {"forceinline": True, **_OPTIONS}
     overload(interpreted, strict=False, jit_options=options)(compiled)
     return cast(Function, interpreted)

@@ -32,9 +32,8 @@ class _Node:
     rows: Ints = field(compare=False)  # the cuts that were binding in its parent
 
 
-def branch_and_cut(relaxation: Relaxation, search: Search, *, most_nodes: int = INFINITY) -> None:
-    """Run to a proof or a stop, or until `most_nodes` are done; 1 gives the root's bound alone."""
-    BranchAndCut(relaxation, search).run(most_nodes)
+def branch_and_cut(relaxation: Relaxation, search: Search) -> None:
+    BranchAndCut(relaxation, search).run()
 
 
 class BranchAndCut:

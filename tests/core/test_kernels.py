@@ -4,9 +4,9 @@ from typing import NamedTuple
 import numpy as np
 
 import permopt
-from permopt.core.compile import allocating_kernel, kernel, step
+from permopt.core.compile import kernel, step
 from permopt.core.link import STOP, new_link, read_post
-from permopt.core.primitives import has_bit, pack_sets, random_below, shuffle, sort_by
+from permopt.core.primitives import copy, has_bit, pack_sets, random_below, shuffle, sort_by
 from permopt.core.signals import post_solution, stopped
 
 
@@ -59,20 +59,19 @@ def test_a_running_kernel_posts_and_sees_the_stop():
     assert link.word.tolist() == [1, 0]
 
 
-@allocating_kernel
-def sorted_draws(state, count):
-    keys, items = np.empty(count, np.int64), np.arange(count)
-    for index in range(count):
+@kernel
+def draw_and_sort(state, drawn, keys, items):
+    for index in range(len(keys)):
         keys[index] = random_below(state, 10)
     shuffle(state, keys)
-    drawn = keys.copy()
-    sort_by(keys, items, count)
-    return drawn, keys, items
+    copy(keys, drawn)
+    sort_by(keys, items, len(keys))
 
 
 def test_sorting_carries_the_items_along():
     for count in (0, 1, 2, 9, 500):
-        drawn, keys, items = sorted_draws(np.array([count]), count)
+        drawn, keys, items = np.tile(np.arange(count), (3, 1))
+        draw_and_sort(np.array([count]), drawn, keys, items)
         assert keys.tolist() == sorted(drawn) == drawn[items].tolist()
     assert set(keys) == set(range(10))
 
