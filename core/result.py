@@ -51,6 +51,7 @@ class Result:
     stats: dict[str, Any]
     details: dict[str, Any] = field(default_factory=dict)
     reason: str | None = None
+    warnings: list[str] = field(default_factory=list)
     _solved: Any = field(default=None, compare=False)  # the instance itself, for tables and plots
 
     def to_dict(self) -> dict[str, Any]:
@@ -63,6 +64,7 @@ class Result:
     def from_dict(cls, data: dict[str, Any]) -> Result:
         """The result that `to_dict` gave, in this release or an earlier one."""
         check_format(data, "the result")
+        data = {"warnings": [], **data}  # format 1 began without them
         if missing := [key for key in _KEYS if key not in data]:
             raise InputError(f"the result lacks {', '.join(missing)}")
         values = {key: data[key] for key in _KEYS}

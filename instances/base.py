@@ -5,16 +5,18 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import INFINITY, Ints, Solution
+from permopt.instances.calendars import Calendar
+from permopt.instances.names import Names
 from permopt.instances.numbers import Scale
 
 _ROUNDED_SLACK = 2e-8
+_MOMENTS = ("release", "start", "finish", "due")
 
 
 class Instance(ABC):
@@ -29,6 +31,10 @@ class Instance(ABC):
     group: ClassVar[str] = "group"  # likewise, where the solution is groups
     solution_key = "order"
     scale = Scale()  # of the cost
+    # What reading a table found beside the data
+    warnings: tuple[str, ...] = ()
+    measured_in: str | None = None  # the unit of the times, sizes or distances
+    calendar: Calendar | None = None
 
     def __init__(self, size: int, labels: Iterable[Any] | None, name: str | None) -> None:
         self.size = size
@@ -87,21 +93,32 @@ class Instance(ABC):
         """Further columns for a planner's table, with one entry for each item as the solution lists them."""
         return {}
 
+    def unit_details(self, solution: Solution) -> dict[str, Any]:
+        """The unit and the dates that go with `details`, if the table had any."""
+        facts: dict[str, Any] = {"unit": self.measured_in} if self.measured_in else {}
+        if self.calendar:
+            dates = self.dated_columns(solution)
+            items = np.concatenate(solution) if self.solution_key == "groups" else solution
+            spans = zip(items, dates["start"], dates["finish"], strict=True)
+            facts["dates"] = {self.labels[item]: [start, finish] for item, start, finish in spans}
+        return facts
+
+    def dated_columns(self, solution: Solution) -> dict[str, list[str]]:
+        """Those `columns` that are moments, as dates or clock times."""
+        if self.calendar is None:
+            return {}
+        columns = self.columns(solution)
+        return {
+            title: list(map(self.calendar.show, columns[title])) for title in _MOMENTS if title in columns
+        }
+
     def sketch(self, solution: Solution) -> str | None:
         """Text for the terminal, in place of the plain list of names."""
         return None
 
     def position(self, label: Any) -> int:
         """The position of the item that a user named."""
-        try:
-            return self._positions[str(label).strip()]
-        except KeyError:
-            known = ", ".join(self.labels[:5]) + (", ..." if self.size > 5 else "")
-            raise InputError(f"no {self.item} is named {str(label)!r}; the names are {known}") from None
-
-    @cached_property
-    def _positions(self) -> dict[str, int]:
-        return {label.strip(): position for position, label in enumerate(self.labels)}
+        return find_named(self.labels, label, self.item)
 
     def as_positions(self, items: Any) -> Ints:
         try:
@@ -133,11 +150,19 @@ class Instance(ABC):
         return f"<{type(self).__name__} {self.name!r} of size {self.size}>"
 
 
-def as_labels(labels: Iterable[Any] | None, size: int, item: str) -> list[str]:
+def find_named(labels: Names, name: Any, item: str) -> int:
+    found = labels.matches(str(name))
+    if len(found) != 1:
+        amount = "more than one" if found else "no"
+        raise InputError(f"{amount} {item} is named {str(name)!r:.60}; {labels.fault(str(name))}")
+    return found[0]
+
+
+def as_labels(labels: Iterable[Any] | None, size: int, item: str) -> Names:
     """Distinct names, one an item; 1, 2, ... where the input has none."""
     if labels is None:
-        return [str(number) for number in range(1, size + 1)]
-    texts = [str(label) for label in labels]
+        return Names(range(1, size + 1))
+    texts = Names(labels)
     if len(texts) != size:
         raise InputError(f"found {len(texts)} {item} names; expected {size}")
     if len(set(texts)) < size:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from permopt.core.errors import InputError
+from permopt.instances.names import Names
 
 
 def is_frame(given: Any) -> bool:
@@ -25,7 +26,7 @@ def _names(index: Any) -> list[str] | None:
 def labels_of(*given: Any, labels: Iterable[Any] | None = None) -> list[str] | None:
     """`labels` if there are any, else the index of the first frame or series that has names, else None."""
     if labels is not None:
-        return [str(label) for label in labels]
+        return Names(labels)
     return next(filter(None, (_names(each.index) for each in given if is_frame(each))), None)
 
 

@@ -64,8 +64,7 @@ class Junction(Instance):
     def part(self, units: Ints) -> Junction:
         """These units alone, in the same scaled numbers."""
         part = copy.copy(self)
-        for cached in ("twins", "_positions"):
-            vars(part).pop(cached, None)
+        vars(part).pop("twins", None)
         part.releases, part.times, part.lags = (
             self.releases[units],
             self.times[units],

@@ -47,8 +47,7 @@ def _two_items(instance: Instance, pair: Any) -> Sequence[Any]:
     if isinstance(pair, str):
         splits = [(pair[:at], pair[at + 1 :]) for at, letter in enumerate(pair) if letter == ":"]
         if len(splits) > 1:  # a name holds a colon
-            names = {label.strip() for label in instance.labels}
-            splits = [split for split in splits if {split[0].strip(), split[1].strip()} <= names]
+            splits = [split for split in splits if all(map(instance.labels.matches, split))]
         if len(splits) == 1:
             return splits[0]
     elif isinstance(pair, Iterable) and len(items := list(pair)) == 2:

@@ -16,8 +16,9 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import MAX_TOTAL, Array, Ints
-from permopt.instances.base import Instance, as_labels
+from permopt.instances.base import Instance, as_labels, find_named
 from permopt.instances.frames import square_of
+from permopt.instances.names import Names
 from permopt.instances.numbers import Scale, as_square, choose_scale, require
 
 
@@ -142,16 +143,12 @@ class Qap(Instance):
         return cls(flow, distance, fix=fix, labels=labels, site_labels=sites, name=name)
 
 
-def _find(given: Any, labels: list[str], item: str) -> int:
+def _find(given: Any, labels: Names, item: str) -> int:
     if isinstance(given, int | np.integer):
         if not 0 <= given < len(labels):
             raise InputError(f"the {item} position {given} is not between 0 and {len(labels) - 1}")
         return int(given)
-    names = [label.strip() for label in labels]
-    if str(given).strip() not in names:
-        known = ", ".join(labels[:5]) + (", ..." if len(labels) > 5 else "")
-        raise InputError(f"no {item} is named {str(given)!r:.60}; the names are {known}")
-    return names.index(str(given).strip())
+    return find_named(labels, given, item)
 
 
 def _share_scales(flow: Array, distance: Array) -> tuple[Scale, Scale]:

@@ -108,7 +108,7 @@ class Seriation(Instance):
     def part(self, present: Flags, durations: Ints, weights: Ints) -> Seriation:
         """A table for engines, derived from this one: the same objective, and numbers already scaled."""
         part = copy.copy(self)
-        for cached in ("consecutive_order", "least_gap", "_positions"):
+        for cached in ("consecutive_order", "least_gap"):
             vars(part).pop(cached, None)
         part.present, part.durations, part.weights = np.ascontiguousarray(present), durations, weights
         Instance.__init__(part, len(present), None, self.name)

@@ -56,8 +56,9 @@ def build_result(instance: Instance, method: Method, search: Search, start: Mapp
         gap=relative_gap(value(cost), value(bound)),
         solution=None if best is None else Record({instance.solution_key: _plain(best)}),
         labels=list(instance.labels),
-        details={} if best is None else _plain(instance.details(best)),
+        details={} if best is None else _plain(instance.details(best) | instance.unit_details(best)),
         reason=reason or stats.pop("reason", None),
+        warnings=list(instance.warnings),
         warm_start=_start_record(start, search, value(start.get("cost"))),
         trace=[[round(at, 6), value(upper), value(min(lower, bound))] for at, upper, lower in trace],
         stats=stats

@@ -57,7 +57,10 @@ def test_an_instance_round_trips(problem, seed):
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_samples_of_format_1_still_open(problem):
     instance, result = (permopt.read(SAMPLES / f"{problem}{part}.json") for part in ("", "-result"))
-    assert result.to_dict() == json.loads((SAMPLES / f"{problem}-result.json").read_text())
+    assert result.to_dict() == {
+        "warnings": [],
+        **json.loads((SAMPLES / f"{problem}-result.json").read_text()),
+    }
     assert value_in(instance, SAMPLES / f"{problem}-result.json") == result.objective
     assert permopt.solve(instance, threads=1).objective == result.objective
 
