@@ -5,6 +5,18 @@ class InputError(ValueError):
     """A file, array, option or solution that cannot be used; the message names the cause."""
 
 
+class MissingFlag(InputError):
+    """A sound file that needs a flag, such as --capacity, to make an instance."""
+
+
+class WrongShape(InputError):
+    """A table that is not of the kind that its reader expected."""
+
+
+class InputWarning(UserWarning):
+    """Input that was left out, or read in a way that the user may not expect."""
+
+
 class Unsupported(InputError):
     """A method that cannot take this instance."""
 

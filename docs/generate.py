@@ -32,7 +32,7 @@ def methods_page() -> str:
 
 def _entry(name: str, value: object) -> list[str]:
     shown = ""
-    if name not in ("InputError", "Result", "Study"):
+    if name not in ("InputError", "InputWarning", "Result", "Study"):
         given = inspect.signature(value).parameters.values()
         plain = [each.replace(annotation=each.empty) for each in given if each.name != "self"]
         shown = str(inspect.Signature(plain))

@@ -2,16 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
+from inspect import signature
+from typing import Any, ParamSpec
 
-from permopt.core.errors import InputError
+from permopt.core.errors import InputError, InputWarning
 from permopt.instances.names import Names
+
+Arguments = ParamSpec("Arguments")
 
 
 def is_frame(given: Any) -> bool:
     """Whether this is a data frame or a series."""
     return hasattr(given, "index") and hasattr(given, "to_numpy")
+
+
+def is_table(given: Any) -> bool:
+    """Whether this is a data frame."""
+    return is_frame(given) and hasattr(given, "columns")
+
+
+def is_numeric(frame: Any) -> bool:
+    """Whether no cell holds text."""
+    return all(kind.kind in "biuf" for kind in frame.dtypes) or not any(
+        isinstance(cell, str) for cell in frame.to_numpy().flat
+    )
+
+
+def takes_tables(init: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """For a problem's constructor: a data frame with named columns is read as a file of it would be."""
+
+    @wraps(init)
+    def with_tables(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
+        if not any(map(is_table, (*arguments, *keywords.values()))):
+            return init(*arguments, **keywords)
+        from permopt.instances.formats.from_frames import adapt  # the readers import the problems
+
+        bound = signature(init).bind(*arguments, **keywords)
+        instance = bound.arguments["self"]
+        account = adapt(instance.problem, bound.arguments)
+        init(*bound.args, **bound.kwargs)
+        account.close(instance)
+        announce(account.warnings)
+
+    return with_tables
+
+
+def announce(sentences: Iterable[str]) -> None:
+    """Raise warnings at the line of the user's that called the caller."""
+    for sentence in sentences:
+        warnings.warn(sentence, InputWarning, stacklevel=3)
 
 
 def _is_counted(index: Any) -> bool:
@@ -31,7 +73,7 @@ def labels_of(*given: Any, labels: Iterable[Any] | None = None) -> list[str] | N
 
 
 def column_labels(given: Any) -> list[str] | None:
-    return _names(given.columns) if is_frame(given) and hasattr(given, "columns") else None
+    return _names(given.columns) if is_table(given) else None
 
 
 def values_of(given: Any, labels: Sequence[str] | None = None, what: str = "the values") -> Any:
@@ -64,13 +106,15 @@ def square_of(given: Any, what: str, labels: Iterable[Any] | None = None) -> tup
 
 def match_names(found: Sequence[str], wanted: Sequence[str], what: str) -> list[int]:
     """Where in `found` each wanted name stands. The two must hold the same names."""
+    known = wanted if isinstance(wanted, Names) else Names(wanted)
+    if set(found) != set(wanted):
+        found = [known[each[0]] if len(each := known.matches(name)) == 1 else name for name in found]
     places: dict[str, int] = {}
     for place, name in enumerate(found):
         if places.setdefault(name, place) != place:
             raise InputError(f"{what}: found the name {name!r:.40} twice")
     lacking = next((name for name in wanted if name not in places), None)
-    known = set(wanted)
-    extra = next((name for name in found if name not in known), None)
+    extra = min(places.keys() - set(wanted), key=places.__getitem__, default=None)
     if lacking is not None:
         raise InputError(
             f"{what}: found {'nothing' if extra is None else repr(extra)} where {lacking!r} is expected"
@@ -83,12 +127,14 @@ def match_names(found: Sequence[str], wanted: Sequence[str], what: str) -> list[
 def frame_rows(given: Any) -> list[list[Any]]:
     """A frame as a sheet would hold it: the header, then the rows, with a named index in front."""
     frame = given if hasattr(given, "columns") else given.to_frame()
+    narrow = {name: str for name, kind in frame.dtypes.items() if str(kind) == "float32"}
+    frame = frame.astype(narrow).astype(dict.fromkeys(narrow, float))  # 0.1 in single precision means 0.1
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     header = [str(name) for name in frame.columns]
     if _is_counted(frame.index):
         return [header, *rows]
     named = ([str(label), *row] for label, row in zip(frame.index, rows, strict=True))
-    return [[str(frame.index.name or "name"), *header], *named]
+    return [[str(frame.index.name or ""), *header], *named]
 
 
 def _array(given: Any) -> Any:

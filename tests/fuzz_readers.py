@@ -73,11 +73,41 @@ _WORDS = (
         b"true",
         b'"a"',
     ),
+    *(
+        b"1/0",
+        b"1/3",
+        b"1:30",
+        b"9 mm",
+        b"2 h",
+        b"9999-12-31",
+        b"0001-01-01T00:00+05:00",
+        b"Total",
+        b"#",
+        b">",
+    ),
+    *(
+        b"weight",
+        b"id",
+        b"voter",
+    ),
 )
 _HEAD = "NAME: a\nTYPE: {}\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: {}\n"
 _EXPLICIT = "EXPLICIT\nEDGE_WEIGHT_FORMAT: {}\nEDGE_WEIGHT_SECTION"
 BENCHMARK_FILES = {
     "tsplib": [
+        (
+            "salesmen",
+            _HEAD.format("TSP", "GEOM_MEEUS")
+            + "NODE_COORD_SECTION\n1 1.5 2\n2 3 4\n3 5 0\nDEPOT_SECTION\n2\n-1\n",
+            {"salesmen": 2},
+        ),
+        (
+            "tsp",
+            _HEAD.format("TSP", "TOR_2D")
+            + "SCALE: 10\nGRID_SIZE: 9\nNODE_COORD_SECTION\n1 1 2\n2 3 4\n3 5 0\n"
+            "FIXED_EDGES :\n1 2\n-1\n",
+            {},
+        ),
         ("tsp", _HEAD.format("TSP", "GEO") + "NODE_COORD_SECTION\n1 1.5 2\n2 3 4\n3 5 0\nEOF\n", {}),
         (
             "tsp",
@@ -134,8 +164,62 @@ BENCHMARK_FILES = {
     "points": [
         ("tsp", "name,x,y\na,0,0\nb,3,4\nc,1,7\nd,2,2\n", {}),
         ("tsp", "lat;lon\n1,5;2\n3;4\n5;6\n", {}),
+        ("tsp", "0,0\n4,0\n4,3\n", {}),
+        ("salesmen", 'stop,gps,depot\na,"(1.5, 2)",\nb,48°06\'N 11°E,x\nc,POINT(3 4),\n', {"salesmen": 1}),
     ],
-    "arcs": [("lop", "from,to,weight\na,b,1\nb,c,2\nc,a,3\n", {})],
+    "arcs": [
+        ("lop", "from,to,weight\na,b,1\nb,c,2\nc,a,3\n", {}),
+        ("lop", "home,away,home goals,away goals\na,b,1,0\nb,c,2,2\n", {}),
+        ("lop", "home,away,score\na,b,1-0\nb,c,draw\n", {}),
+        ("tsp", "from,to,km\na,b,1\nb,c,2\nc,a,3\nb,a,4\n", {}),
+        ("sop", "a,b,1\nb,c,2\nc,a,3\n", {}),
+    ],
+    "ballots": [
+        ("lop", "voter,a,b,c,votes\nv1,1,2,3,4\nv2,2,1,,5\nv3,1,1,3,2\n", {}),
+        ("lop", "dish,Ann,Bo\na,1,3\nb,2,1\nc,3,2\n", {}),
+        ("lop", "voter,1st,2nd,3rd\nAnn,a,b,c\nBo,c,a,\n", {}),
+        ("lop", "rank,Ann,Bo\n1,a,b\n2,b,c\n3,c,a\n", {}),
+        ("lop", "a>b>c*3\n2: c > a = b\n", {}),
+        ("lop", "n,ballot\n3,a>b>c\n2,c>a\n", {}),
+        ("lop", "judge,entry,rank\nx,a,1\nx,b,2\ny,b,1\n", {}),
+    ],
+    "units": [
+        ("binpacking", "No,part,length,qty\n1,a,5' 6,2x\n2,a,23 1/2 in,3\n,Total,,5\n", {"capacity": "8ft"}),
+        ("binpacking", "part;length (cm);stock length\na;1,2 m;240\nb;80;240\n", {}),
+        ("balancing", "id,task,time,after\n1,a,0:45,\n2,b,1:10,1\n3,c,0:20,a and 2\n", {"cycle": "1:30"}),
+        (
+            "scheduling",
+            "job,time (h),due\na,1h 30m,2026-03-07 12:00\nb,2,9 Mar 2026\n",
+            {"start": "2026-03-01"},
+        ),
+        ("scheduling", "job,a,b\ndays,1,2\nwieght,$3,$4\ndue (wk),1,0.5\n", {}),
+        ("junction", "train,arrival,time_s\na,8:00,20\nb,8:01:30,30\n", {"start": "8:00"}),
+        ("tsp", "km,a,b,note\na,0,3 km,x y\nb,500 m,0,\n", {}),
+        ("seriation", "No,scene,duration,a,b,note\n1,p,1:30,x,,old\n2,q,0:20,x,x,\n,fee,,2,3\n", {}),
+    ],
+    "maps": [
+        (
+            "tsp",
+            '{"type": "FeatureCollection", "features": [{"properties": {"name": "a"}, "geometry": '
+            '{"type": "Point", "coordinates": [1.5, 2]}}, '
+            '{"id": 7, "geometry": {"type": "MultiPoint", "coordinates": [[3, 4]]}}]}',
+            {},
+        ),
+        ("tsp", '<gpx><wpt lat="1.5" lon="2"><name>a</name></wpt><wpt lat="3" lon="4"/></gpx>', {}),
+        (
+            "tsp",
+            '{"durations": [[0, 1], [null, 0]], "sources": [{"name": "a"}, {"name": "b"}], "n": [1]}',
+            {},
+        ),
+        ("tsp", '{"rows": [{"elements": [{"duration": {"value": 0}}]}], "origin_addresses": ["a"]}', {}),
+        ("tsp", '{"sources_to_targets": [[{"time": 0}, {"time": 1}], [{"time": 2}, {"time": 0}]]}', {}),
+        ("tsp", "[[0, 1.5], [2, 0]]", {}),
+        (
+            "scheduling",
+            '[{"job": "a", "time": 1, "due": 2}, {"job": "b", "time": 2, "due": 2, "after": ["a"]}]',
+            {},
+        ),
+    ],
 }
 
 
@@ -200,6 +284,8 @@ def readers(folder):
             use = lambda path, instance=instance: instance.check(read_answer(instance, path).solution)  # noqa: E731
             entry = ((folder / f"a{ending}").read_bytes(), from_file(f"a{ending}", use))
             found.setdefault("solutions", []).append(entry)
+    merged = (SAMPLES.with_name("awkward") / "merged-cells.xlsx").read_bytes()
+    found["xlsx"].append((merged, as_instance("balancing", {"cycle": 10}, "merged.xlsx")))
     return found
 
 

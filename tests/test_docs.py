@@ -20,8 +20,9 @@ def named(pages):
     return pytest.mark.parametrize("page", pages, ids=[str(page.relative_to(ROOT)) for page in pages])
 
 
+@pytest.mark.filterwarnings("error::permopt.InputWarning")
 @named([page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))])
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(plugins, "_registered", {})
@@ -34,6 +35,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             if words := shlex.split(line, comments=True):
                 assert words[0] == "permopt", "other commands belong in a console block"
                 assert main(words[1:]) == 0, line
+                assert "permopt: warning" not in capsys.readouterr().err, line
 
 
 @named(PAGES)

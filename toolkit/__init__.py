@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 # Loaded on first use, so that importing permopt costs next to nothing.
 _HOMES = {
     "InputError": "core.errors",
+    "InputWarning": "core.errors",
     "Result": "core.result",
     "formulate": "solving",
     "heuristic": "plugins",
@@ -41,6 +42,7 @@ __all__ = list(_HOMES)
 
 if _TYPE_CHECKING:
     from permopt.core.errors import InputError as InputError
+    from permopt.core.errors import InputWarning as InputWarning
     from permopt.core.result import Result as Result
     from permopt.generating import generate as generate
     from permopt.heuristics.neighbourhoods import neighbourhoods as neighbourhoods

@@ -39,6 +39,8 @@ def result_html(result: Result) -> str:
     if result.reason:
         facts["reason"] = result.reason
     parts = [table_html([list(facts), list(facts.values())])]
+    if result.warnings:
+        parts.append(table_html([["warnings"], *([sentence] for sentence in result.warnings)]))
     if result.solution is not None and result._solved is not None:
         instance, solution = solved(result)
         if instance.size <= _LARGEST_DRAWN:

@@ -7,52 +7,87 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from permopt.catalogue import problem_named, problems
-from permopt.core.errors import InputError
+from permopt.catalogue import problem_named
+from permopt.core.errors import InputError, MissingFlag, WrongShape
 from permopt.core.registry import Problem, convert_options
 from permopt.core.result import Result
 from permopt.instances.base import Instance
 from permopt.instances.formats import solutions
-from permopt.instances.formats.json_form import build_instance, is_json, parse_json, problem_in
-from permopt.instances.formats.source import NO, Source
-from permopt.instances.formats.table import tables
+from permopt.instances.formats.account import Account, column_flag
+from permopt.instances.formats.json_form import build_instance, is_json, is_own_json, parse_json, problem_in
+from permopt.instances.formats.matching import role_named
+from permopt.instances.formats.shapes import SHAPES
+from permopt.instances.formats.sheets import is_text, tables
+from permopt.instances.formats.source import Source
+from permopt.instances.frames import announce
 from permopt.instances.precedences import named_pairs
+from permopt.recognising import nearest, recognise, with_flags
+
+_CHOICES = ("column", "ignore", "sheet")
 
 
-def read(file: str | Path, /, problem: str | None = None, **options: Any) -> Any:
-    """Read an instance, or a result that was saved as JSON.
+def read(
+    file: Any,
+    /,
+    problem: str | None = None,
+    *,
+    column: Any = None,
+    ignore: Any = None,
+    sheet: str | None = None,
+    **options: Any,
+) -> Any:
+    """Read an instance from a file or a data frame, or a result that was saved as JSON.
 
     `problem` is needed only where the file does not tell. Keywords are its flags, such as `cycle=10`.
+    `column` is `{role: heading}`, `ignore` is a heading or a list of them, and `sheet` names a workbook's
+    sheet. Whatever is left out raises an `InputWarning`, and stands in the `warnings` of each result.
     """
-    return read_source(Source.open(file), problem, options)
+    options |= {"column": column, "ignore": ignore, "sheet": sheet}
+    found = read_source(open_source(file, options), problem, options)
+    announce(found.warnings if isinstance(found, Instance) else ())
+    return found
+
+
+def open_source(path: Any, options: Mapping[str, Any]) -> Source:
+    """With an account that holds the choices among the options."""
+    return Source.open(path, Account.of(*map(options.get, _CHOICES)))
 
 
 def read_instance(path: str | Path, problem: str | None, options: Mapping[str, Any]) -> Instance:
-    return _instance_in(Source.open(path), problem, options)
+    return instance_in(open_source(path, options), problem, options)
 
 
 def read_instances(paths: Sequence[Any], problem: str | None, options: Mapping[str, Any]) -> list[Instance]:
-    """Files of several problems, each of which takes the flags that it has."""
-    instances, unused, errors = [], set(options), []
-    for source in map(Source.open, paths):
-        own = dict(options)
+    """Files of several problems, each of which takes the flags, and the choices of columns, that it has."""
+    if len(paths) == 1:
+        return [read_instance(paths[0], problem, options)]
+    flags = {name: value for name, value in options.items() if name not in _CHOICES}
+    instances, unused, errors, met = [], set(flags), [], set()
+    for path in paths:
+        source, own = open_source(path, options), flags
         try:
-            instances.append(_instance_in(source, problem, own))
+            instances.append(instance_in(source, problem, own, strict=False))
         except InputError as error:
-            if not options or problem or len(paths) == 1:
+            if not flags or problem:
                 raise
             errors.append(error)
-            name = problem_in(parse_json(source)) if is_json(source) else _recognise(source, {}).name
+            source = Source(source.data, source.name, Account.of(*map(options.get, _CHOICES)))
+            name = problem_in(parse_json(source)) if is_own_json(source) else recognise(source, ())[0].name
             own = {flag.name: own[flag.name] for flag in problem_named(name).flags if flag.name in own}
-            instances.append(_instance_in(source, name, own))
+            instances.append(instance_in(source, name, own, strict=False))
         unused -= own.keys()
+        met |= source.account.met
     if unused:
         raise errors[0]
+    for flag in source.account.flags().keys() - met:
+        raise InputError(f"{flag} matches nothing in any of the files")
     return instances
 
 
-def _instance_in(source: Source, problem: str | None, options: Mapping[str, Any]) -> Instance:
-    found = read_source(source, problem, options)
+def instance_in(
+    source: Source, problem: str | None, options: Mapping[str, Any], strict: bool = True
+) -> Instance:
+    found = read_source(source, problem, options, strict)
     if isinstance(found, Result):
         raise source.error("this is a result; expected an instance")
     return found
@@ -65,21 +100,85 @@ def _naming(source: Source) -> Iterator[None]:
     except InputError as error:
         if str(error).startswith(source.name):
             raise
-        raise source.error(str(error)) from None
+        raise source.error(str(error), kind=type(error)) from None
 
 
-def read_source(source: Source, problem: str | None, options: Mapping[str, Any]) -> Instance | Result:
-    options = {name: value for name, value in options.items() if value is not None}
+def read_source(
+    source: Source, problem: str | None, options: Mapping[str, Any], strict: bool = True
+) -> Instance | Result:
+    """If `strict`, a choice of a column or sheet that matches nothing is an error."""
+    options = {name: value for name, value in options.items() if value is not None and name not in _CHOICES}
     entry = None if problem is None else problem_named(problem)
+    account = source.account
     with _naming(source):
-        if is_json(source):
-            return _read_json(source, entry, options)
-        if source.is_workbook:
-            tables(source)  # a damaged workbook is named as such, not as a file of no known problem
-        elif not source.head.strip():
-            raise source.error("the file is empty")
-        entry = entry or _recognise(source, options)
-        return entry.part("instances.formats").read(source, **_flags(entry, options))
+        try:
+            found = (
+                _read_json(source, entry, options)
+                if is_own_json(source)
+                else _read_format(source, entry, options)
+            )
+        except InputError as error:
+            if strict and not isinstance(error, MissingFlag):
+                _check_choices(source, options, is_done=False)
+            raise
+        if strict:
+            _check_choices(source, options, is_done=True)
+    if isinstance(found, Instance):
+        account.close(found)
+    return found
+
+
+def _read_format(source: Source, entry: Problem | None, options: Mapping[str, Any]) -> Instance:
+    if not is_text(source):
+        tables(source)  # a damaged workbook or map is named as such, not as a file of no known problem
+    elif not source.head.strip():
+        raise source.error("the file is empty")
+    source.account.why = "--problem names it"
+    candidates = [entry] if entry else with_flags(options)
+    entry, is_sure = (entry, True) if entry else recognise(source, options)
+    source.account.problem = entry.name
+    try:
+        instance: Instance = entry.part("instances.formats").read(source, **_flags(entry, options))
+    except InputError as error:
+        is_unread = not source.account.tables and (not is_sure or isinstance(error, WrongShape))
+        if is_unread and (better := nearest(source, [entry] if is_sure else candidates)):
+            source.account.problem = entry.name if is_sure else None
+            raise better from None
+        if is_unread and isinstance(error, WrongShape) and not is_sure:
+            raise WrongShape(
+                f"{error}. It has no heading that a problem knows, "
+                f"so it is nearest to a matrix for {entry.name}; "
+                "`permopt inspect --help` lists the columns of each problem"
+            ) from None
+        raise
+    return instance
+
+
+def _check_choices(source: Source, options: Mapping[str, Any], is_done: bool) -> None:
+    """Before reading `is_done`, only a mistake that may be the cause of another error is named."""
+    account = source.account
+    roles = [role for shape in SHAPES.get(account.problem or "", ()) for role in shape.honoured]
+    for name, heading in account.chosen.items():
+        if (
+            roles
+            and column_flag(name, heading) not in account.met
+            and not role_named(name, roles)
+            and not name[-1:].isdigit()
+        ):
+            known = ", ".join(dict.fromkeys(role.name for role in roles))
+            raise InputError(
+                f"--column: {account.problem} has no role {name!r}; its roles: {known}"
+            ) from None
+    has_second_file = account.problem and any(
+        flag.is_file and flag.name in options for flag in problem_named(account.problem).flags
+    )
+    headings = [column.heading for table in account.tables for column in table.columns if column.heading]
+    for flag in account.flags():
+        if flag not in account.met and (is_done or (headings and not has_second_file)):
+            found = f"; the headings are {', '.join(map(repr, headings[:20]))}" * bool(
+                headings and "--sheet" not in flag
+            )
+            raise InputError(f"{flag} matches nothing that is read from this file{found}") from None
 
 
 def _flags(entry: Problem, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -96,6 +195,7 @@ def _read_json(source: Source, entry: Problem | None, options: Mapping[str, Any]
         return Result.from_dict(document)
     name = problem_in(document)
     entry = entry or problem_named(name)
+    source.account.problem, source.account.why = entry.name, "the JSON names it"
     changes = _flags(entry, options)
     for flag in entry.flags:
         if flag.name in changes and flag.is_file:
@@ -105,24 +205,6 @@ def _read_json(source: Source, entry: Problem | None, options: Mapping[str, Any]
             stored = document["data"].get(flag.name)
             changes[flag.name] = [*(stored if isinstance(stored, list) else []), *given]
     return build_instance(entry.instance_class, document, changes, source.stem)
-
-
-def _recognise(source: Source, options: Mapping[str, Any]) -> Problem:
-    every = list(problems().values())
-    fitting = [entry for entry in every if options.keys() <= {flag.name for flag in entry.flags}] or every
-    if options and len(fitting) == 1:
-        return fitting[0]
-    ranks = {
-        entry.name: (entry.part("instances.formats").recognise(source), source.ending in entry.endings)
-        for entry in fitting
-    }
-    best = max(ranks.values())
-    likely = [name for name, rank in ranks.items() if rank == best]
-    if best == (NO, False):
-        raise source.error("cannot tell which problem this is; name it with --problem")
-    if len(likely) > 1:
-        raise source.error(f"this could be {' or '.join(likely)}; name one with --problem")
-    return problem_named(likely[0])
 
 
 class Answer(NamedTuple):

@@ -76,6 +76,7 @@ def _format_result(result: Result, ending: str) -> bytes:
     instance, solution = solved(result)
     if ending == ".xlsx":
         facts: list[list[Any]] = [[key, getattr(result, key)] for key in _SUMMARY]
+        facts += [["warning", sentence] for sentence in result.warnings]
         return format_workbook({"Solution": solution_rows(instance, solution), "Result": facts})
     if ending in (".csv", ".tsv"):
         table = format_csv(solution_rows(instance, solution), "," if ending == ".csv" else "\t")

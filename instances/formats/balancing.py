@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
 
+from permopt.core.errors import MissingFlag
 from permopt.core.types import Ints
 from permopt.instances.balancing import Balancing
-from permopt.instances.formats.columns import Column, has_columns, read_columns
+from permopt.instances.formats.columns import read_columns
+from permopt.instances.formats.header import certainty, roles_in
+from permopt.instances.formats.shapes import (
+    DUE,
+    JOBS,
+    PREDECESSORS,
+    RELEASE,
+    SUCCESSORS,
+    TASK_TIME,
+    TASKS,
+    UNITS,
+)
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tokens import Tokens
 from permopt.instances.numbers import check_size
-
-_TASK = Column("task", "name", "id", "operation", "activity", "element", "step", "job", "no", optional=True)
-_TIME = Column("time", "task time", "duration", "processing time", "seconds", "minutes", "length")
-_PREDECESSORS = Column(
-    "predecessors", "immediate predecessors", "preceded by", "precedence", "depends on", "after", "pred",
-    "preds", "prerequisites", "preceding tasks", "follows", "requires", optional=True,
-)  # fmt: skip
-_SUCCESSORS = Column("successors", "immediate successors", "followed by", "precedes", "before", optional=True)
-_RELATIONS = Column(*_PREDECESSORS.keys, *_SUCCESSORS.keys)
 
 _TAG = re.compile(r"^[ \t]*<([^<>\n]*)>", re.MULTILINE)
 _TAGS = ("number of tasks", "cycle time", "task times", "precedence relations")
@@ -34,17 +38,24 @@ def recognise(source: Source) -> int:
         return CERTAIN
     if _FIRST_COUNT.match(source.head):
         return CERTAIN if _END_OF_ARCS.search(source.head) else NO
-    if has_columns(source, _TIME, _RELATIONS):
-        return POSSIBLE if has_columns(source, Column("due", "due date", "deadline", "release")) else CERTAIN
-    return NO
+    if not {PREDECESSORS, SUCCESSORS} & roles_in(source, TASKS).keys():
+        return NO
+    is_timed = DUE in roles_in(source, JOBS) or RELEASE in roles_in(source, UNITS)
+    return min(certainty(source, TASKS), POSSIBLE if is_timed else CERTAIN)
 
 
-def read(source: Source, cycle: float | None = None) -> Balancing:
+def read(source: Source, cycle: Any = None) -> Balancing:
     if _is_tagged(source):
         return _read_tagged(source, cycle)
+    if not _FIRST_COUNT.match(source.head):
+        return Balancing(**fields_of(source, cycle), name=source.stem)
     if cycle is None:
-        raise source.error("the file gives no cycle time; name it with --cycle")
-    return _read_plain(source, cycle) if _FIRST_COUNT.match(source.head) else _read_table(source, cycle)
+        raise _no_cycle(source)
+    return _read_plain(source, cycle)
+
+
+def _no_cycle(source: Source) -> Exception:
+    return source.error("the file gives no cycle time; name it with --cycle", kind=MissingFlag)
 
 
 def _is_tagged(source: Source) -> bool:
@@ -77,6 +88,8 @@ def _read_tagged(source: Source, cycle: float | None) -> Balancing:
             raise source.error(f"found <{name:.40}>; expected each of <{'>, <'.join(_TAGS)}> once", line)
         commas = " " if name == "precedence relations" else "."
         sections[name] = Tokens(source, text[tag.end() : end].replace(",", commas), line)
+        if name == "number of stations":
+            source.warn("<number of stations> is not used: the answer is the fewest stations")
         if name == "end":
             break
     for name in _TAGS:
@@ -110,17 +123,15 @@ def _pairs(tokens: Tokens, size: int) -> Ints:
     return tasks.reshape(-1, 2) - 1
 
 
-def _read_table(source: Source, cycle: float) -> Balancing:
-    table = read_columns(source, _TASK, _TIME, _PREDECESSORS, _SUCCESSORS)
+def fields_of(source: Source, cycle: Any, has_pairs: bool = False) -> dict[str, Any]:
+    """If the caller `has_pairs` of its own, the table need not."""
+    table = read_columns(source, TASKS)
     check_size(len(table), "tasks")
-    if _PREDECESSORS not in table and _SUCCESSORS not in table:  # it may be there under another heading
-        raise source.error("found no column predecessors; add it, even if it stays empty")
-    labels = table.labels(_TASK) or [str(row + 1) for row in range(len(table))]
-    pairs = [
-        (other, task) for task, listed in enumerate(table.lists(_PREDECESSORS, labels)) for other in listed
-    ]
-    pairs += [
-        (task, other) for task, listed in enumerate(table.lists(_SUCCESSORS, labels)) for other in listed
-    ]
-    precedences = np.array(pairs, dtype=np.int64).reshape(-1, 2)
-    return Balancing(table.numbers(_TIME, least=0), cycle, precedences, labels=labels, name=source.stem)
+    labels, times = table.labels(), table.numbers(TASK_TIME, least=0)
+    before = table.pairs(PREDECESSORS, SUCCESSORS, labels).tolist()
+    if PREDECESSORS not in table and SUCCESSORS not in table and not has_pairs:
+        table.table.warn("found no column of predecessors, so the tasks may go in any order")
+    table.keep_unit()
+    if cycle is None:
+        raise _no_cycle(source)
+    return {"times": times, "cycle": table.axis.amount("--cycle", cycle), "before": before, "labels": labels}

@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
+from permopt.core.errors import MissingFlag
 from permopt.instances.binpacking import BinPacking
-from permopt.instances.formats.columns import Column, has_columns, read_columns
+from permopt.instances.formats.account import ignore_flag
+from permopt.instances.formats.columns import read_columns
+from permopt.instances.formats.header import roles_in
+from permopt.instances.formats.headings import Likeness
+from permopt.instances.formats.roles import Role, Shape
+from permopt.instances.formats.shapes import CAPACITY, COUNT, IDENTIFIER, ITEM, ITEMS, SIZE
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size
 
-_ITEM = Column("item", "name", "id", "piece", "part", "label", "product", "order", optional=True)
-_SIZE = Column("size", "length", "width", "volume", "weight")
-_COUNT = Column("count", "quantity", "qty", "demand", "copies", "amount", "pcs", optional=True)
+# A weight beside a name fits other problems too. These headings tell a packing.
+_PIECE, _MEASURE = (
+    Role("item", "name", "piece, part, cut"),
+    Role("size", "number", "length, width, volume", unit="any"),
+)
+_PIECES = Shape("items", (_PIECE, _MEASURE))
 
 _COLLECTION = re.compile(r"\s*\d+[ \t]*\n\s*[A-Za-z]\S*[ \t]*\n\s*[\d.]+[ \t]+\d+[ \t]+\d+[ \t]*\n")
-_COUNT_AND_CAPACITY = re.compile(r"\s*(\d{1,9})[ \t]*\n\s*[\d.]+[ \t]*\n")
+_COUNT_AND_CAPACITY = re.compile(r"\s*(\d{1,18})[ \t]*\n\s*[\d.]+[ \t]*\n")
 
 
 def recognise(source: Source) -> int:
@@ -26,26 +36,47 @@ def recognise(source: Source) -> int:
         is_whole = len(source.head) == len(source.text)
         fits = len(lines) == int(opening[1]) + 2 or (not is_whole and len(lines) < int(opening[1]) + 2)
         return POSSIBLE if fits and len(lines[-1].split()) <= 2 else NO
-    if has_columns(source, Column(*_ITEM.keys), Column("size", "length", "width", "volume")):
-        return CERTAIN if has_columns(source, Column("item", "piece", "part"), _SIZE) else POSSIBLE
-    return POSSIBLE if has_columns(source, Column("size", "length"), Column(*_COUNT.keys)) else NO
+    roles = roles_in(source, ITEMS)
+    if roles.get(SIZE, 0) < Likeness.TYPO or not {ITEM, IDENTIFIER, COUNT} & roles.keys():
+        return NO
+    if _PIECE in roles_in(source, _PIECES) and roles[SIZE] >= Likeness.PHRASE:
+        return CERTAIN
+    return POSSIBLE if _MEASURE in roles_in(source, _PIECES) else NO
 
 
-def read(source: Source, capacity: float | None = None, instance: int | None = None) -> BinPacking:
+def read(source: Source, capacity: Any = None, instance: int | None = None) -> BinPacking:
     """`capacity` overrides the file's own."""
     if _COLLECTION.match(source.head):
         return _read_collection(source, capacity, instance)
     if instance not in (None, 1):
         raise source.error(f"--instance is {instance}, but the file holds one instance")
-    if _COUNT_AND_CAPACITY.match(source.head):
+    is_own_list = capacity is not None and source.ending != ".bpp" and not recognise(source)  # only sizes
+    if _COUNT_AND_CAPACITY.match(source.head) and not is_own_list:
         return _read_list(source, capacity)
-    table = read_columns(source, _ITEM, _SIZE, _COUNT)
-    if capacity is None:
-        raise source.error("the file gives no capacity; name it with --capacity")
+    return BinPacking(**fields_of(source, capacity), name=source.stem)
+
+
+def fields_of(source: Source, capacity: Any) -> dict[str, Any]:
+    table = read_columns(source, ITEMS)
     check_size(len(table), "items", MAX_SPARSE_ITEMS)
-    counts = table.integers(_COUNT, least=0) if _COUNT in table else None
-    sizes = table.numbers(_SIZE, least=0)
-    return BinPacking(sizes, capacity, counts, labels=table.labels(_ITEM), name=source.stem)
+    counts = table.integers(COUNT, least=0) if COUNT in table else None
+    sizes = table.numbers(SIZE, least=0)
+    table.keep_unit()
+    if capacity is not None:
+        capacity = table.axis.amount("--capacity", capacity)
+    if CAPACITY in table:
+        heading, own = table.heading(CAPACITY), set(table.numbers(CAPACITY).tolist())
+        if len(own) > 1:
+            raise table.table.error(
+                f"{heading!r} gives several stock lengths, which this problem cannot honour yet; "
+                f"{ignore_flag(heading)} leaves it out"
+            )
+        if capacity is not None and capacity not in own:
+            table.table.warn(f"{heading!r} is not used, since --capacity is given")
+        capacity = own.pop() if capacity is None else capacity
+    if capacity is None:
+        raise source.error("the file gives no capacity; name it with --capacity", kind=MissingFlag)
+    return {"sizes": sizes, "capacity": capacity, "counts": counts, "labels": table.labels()}
 
 
 def _read_collection(source: Source, capacity: float | None, wanted: int | None) -> BinPacking:

@@ -1,4 +1,4 @@
-"""What the text of a table's cell means: a number in any usual spelling, or a heading."""
+"""What the text of a table's cell means: a number in any usual spelling, or nothing."""
 
 from __future__ import annotations
 
@@ -17,13 +17,19 @@ _WITH_MARK = {
 }
 _INFINITE = re.compile(r"[-+]?(?:inf|infinity|∞)")
 BLANKS = frozenset(("", "-", "--", "\u2212", "\u2013", "\u2014"))
-_TOTALS = {"total", "totals", "sum", "grandtotal", "summe", "gesamt", "totaal", "totale"}
-_ASIDES = {"remark", "note", "comment", "description"}
+NOTHING = BLANKS | {"none", "n/a", "na", "nil", "nan", "null"}  # in a column of names, in lower case
+_TOTAL = re.compile(
+    r"\W*(?:grand ?|sub\W?|zwischen)?(?:totals?|sum|summe|gesamt|totaal|totale)(?![^\W_])", re.I
+)
 UNUSED = {"x", "na", "n/a", "nan", "#n/a"}  # what people also write on a matrix's diagonal
 
 
 class Stored(str):
     """The text of a number that a workbook or data frame holds as a number, so its point is a point."""
+
+
+class Unsaved(str):
+    """A workbook's formula that has no saved result. It is an error wherever the cell is used."""
 
 
 def _tidy(cell: str) -> str:
@@ -48,6 +54,8 @@ def plain_number(cell: str, mark: str) -> str | None:
 
 
 def is_number(cell: str) -> bool:
+    if cell.isdigit() and cell.isascii():
+        return True
     return plain_number(cell, ".") is not None or plain_number(cell, ",") is not None
 
 
@@ -61,16 +69,6 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
-def heading_key(heading: str) -> str:
-    """A heading without case, spaces, punctuation or a unit in brackets: `Due date (h)` gives `duedate`."""
-    text = _tidy(heading)
-    return re.sub(r"[\W_]+", "", re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]\s*$", "", text)) or text
-
-
 def is_total_word(cell: str) -> bool:
-    return heading_key(cell) in _TOTALS
-
-
-def is_aside(heading: str) -> bool:
-    """Whether a column with this heading holds remarks."""
-    return heading_key(heading).removesuffix("s") in _ASIDES
+    """`Total`, `Sum:`, `Total time` or the like."""
+    return _TOTAL.match(cell) is not None

@@ -1,32 +1,44 @@
-"""Cities and their costs, from TSPLIB files and tables, for all three touring problems."""
+"""Cities and their costs, from TSPLIB files and tables, for every problem that has distances."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from permopt.core.types import INFINITY, Ints, Reals
+from permopt.core.errors import InputError
+from permopt.core.types import INFINITY, Array, Ints, Reals
 from permopt.instances.base import as_labels
-from permopt.instances.distances import RULES
-from permopt.instances.formats.columns import Column, has_columns, read_columns
-from permopt.instances.formats.matrix import is_matrix, read_matrix
+from permopt.instances.distances import RULES, Rule
+from permopt.instances.formats import lkh_distances
+from permopt.instances.formats.headings import Likeness, words_of
+from permopt.instances.formats.matrix import Matrix, find_matrix, is_matrix, read_matrix
+from permopt.instances.formats.pair_lists import is_pair_list, read_distance_list
+from permopt.instances.formats.points import has_bare_points, has_points, read_points
+from permopt.instances.formats.rankings import warn_of_ballots
+from permopt.instances.formats.shapes import DISTANCES, STOP_RULES
 from permopt.instances.formats.source import Source
-from permopt.instances.formats.table import tables
 from permopt.instances.formats.tsplib import Tsplib, tsplib_type
-from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size
+from permopt.instances.numbers import MAX_DENSE_ITEMS, check_size
 from permopt.instances.travel_costs import GraphCosts, MatrixCosts, PointCosts, TravelCosts
 
 TOUR_TYPES = ("TSP", "ATSP", "HCP")
-_XRAY_SPEEDS = {"XRAY1": (1.0, 1.0, 1.0), "XRAY2": (1.25, 1.5, 1.15)}
-_NAME = Column(
-    "name", "city", "town", "place", "location", "stop", "site", "customer", "address",
-    "label", "point", "node", "id", optional=True,
-)  # fmt: skip
-_X = Column("x", "x coordinate", "x coord", "easting")
-_Y = Column("y", "y coordinate", "y coord", "northing")
-_Z = Column("z", "z coordinate", "z coord", optional=True)
-_LATITUDE, _LONGITUDE = Column("lat", "latitude"), Column("lon", "longitude", "lng", "long")
+_SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "EDGE_DATA", "FIXED_EDGES", "DISPLAY_DATA", "DEPOT")
+_DEPOTS = {
+    "depot",
+    "warehouse",
+    "hq",
+    "headquarters",
+    "base",
+    "home",
+    "hub",
+    "garage",
+    "start",
+    "origin",
+    "lager",
+}
+_SHORTEST_LEG = 3  # where neighbours are closer, rounding to whole numbers decides the tour
 
 
 class CityFile(NamedTuple):
@@ -35,25 +47,63 @@ class CityFile(NamedTuple):
     name: str
     fixed_edges: Ints | None = None
     display: Reals | None = None
-
-
-def has_points(source: Source) -> bool:
-    if has_columns(source, _LATITUDE, _LONGITUDE):
-        return True
-    if not has_columns(source, _X, _Y):
-        return False
-    # A matrix may call two of its cities X and Y, and then a row begins with each of those names.
-    rows = {row.cell(0).lower() for table in tables(source) for row in table.top[1:]}
-    return not ({"x", "y"} <= rows and is_matrix(source))
+    depot: int | None = None
 
 
 def read_cities(source: Source) -> CityFile:
     if kind := tsplib_type(source):
         return _read_tsplib(source, kind)
-    if has_points(source):
-        return _read_points(source)
-    values, labels = read_matrix(source, blank=np.inf)
-    return CityFile(MatrixCosts.of(values, labels), labels, source.stem)
+    form = _form_of(source)
+    if form == "points":
+        points = read_points(source)
+        return CityFile(
+            PointCosts(points.coordinates, points.rule), points.labels, source.stem, depot=points.depot
+        )
+    if form == "list":
+        found = read_distance_list(source, DISTANCES)
+        found.table.keep_unit()
+        size = len(found.labels)
+        if size <= MAX_DENSE_ITEMS and 4 * len(found.tails) > size * size:
+            return CityFile(MatrixCosts.of(found.dense(np.inf), found.labels), found.labels, source.stem)
+        return CityFile(GraphCosts(size, found.tails, found.heads, found.values), found.labels, source.stem)
+    matrix = _read_matrix(source, np.inf)
+    return CityFile(MatrixCosts.of(matrix.values, matrix.labels), matrix.labels, source.stem)
+
+
+def read_distances(source: Source, blank: float | None) -> Matrix:
+    """The same tables, as a matrix in the user's units. `blank` stands for a way that is not given."""
+    form = _form_of(source)
+    if form == "points":
+        points = read_points(source)
+        check_size(len(points.labels), "rows of a matrix")
+        places = np.asarray(points.coordinates, dtype=float)
+        if not (np.abs(places) < 1e100).all():
+            raise source.error("expected coordinates of ordinary size")
+        if points.depot:
+            source.warn(f"the depot, {points.labels[points.depot]!r}, is treated like any other place")
+        return Matrix(Rule(points.rule).lengths(places[:, None], places), points.labels)
+    if form == "list":
+        found = read_distance_list(source, DISTANCES, required=blank is None)
+        found.table.keep_unit()
+        return Matrix(found.dense(np.inf), found.labels)
+    return _read_matrix(source, blank)
+
+
+def _form_of(source: Source) -> str:
+    is_listed = is_pair_list(source, DISTANCES, headed=True)
+    if has_points(source, Likeness.PHRASE if is_listed else Likeness.LOOSE):
+        return "points"
+    if is_listed or (not is_matrix(source) and is_pair_list(source, DISTANCES)):
+        return "list"
+    return "points" if not is_matrix(source) and has_bare_points(source) else "matrix"
+
+
+def _read_matrix(source: Source, blank: float | None) -> Matrix:
+    find_matrix(source)
+    warn_of_ballots(source, "distances")
+    matrix = read_matrix(source, blank, rules=STOP_RULES)
+    source.account.unit = matrix.unit and matrix.unit.symbol
+    return matrix
 
 
 def read_free_cities(source: Source, problem: str) -> CityFile:
@@ -64,31 +114,46 @@ def read_free_cities(source: Source, problem: str) -> CityFile:
     return file
 
 
-def _read_points(source: Source) -> CityFile:
-    on_globe = has_columns(source, _LATITUDE, _LONGITUDE)
-    if on_globe and has_columns(source, _X, _Y):
-        raise source.error("found both x, y and lat, lon; keep one pair of columns")
-    axes = (_LATITUDE, _LONGITUDE) if on_globe else (_X, _Y, _Z)
-    table = read_columns(source, _NAME, *axes)
-    check_size(len(table), "points", MAX_SPARSE_ITEMS)
-    points = np.column_stack([table.numbers(axis) for axis in axes if axis in table])
-    for row, axis in np.argwhere(np.abs(points) > (90, 360)) if on_globe else ():
-        expected = f"expected degrees within {(90, 360)[axis]} of zero"
-        raise table.error(row, axes[axis], f"found {points[row, axis]}; {expected}")
-    costs = PointCosts(points, "great-circle" if on_globe else "euclidean")
-    return CityFile(costs, table.labels(_NAME), source.stem)
+def warn_of_depot(source: Source, labels: list[str], ends: list[int | None], remedy: str) -> None:
+    """`ends` are the positions where routes may begin and end; the first is where they do."""
+    named = [k for k, label in enumerate(labels) if _is_depot(label)]
+    if named and set(ends).isdisjoint(named):
+        start = "anywhere" if ends[0] is None else f"at {labels[ends[0]]!r}"
+        source.warn(f"routes start {start}, not at {labels[named[0]]!r}; {remedy}")
+
+
+def _is_depot(label: str) -> bool:
+    words = words_of(label) if not label.isdigit() else ()
+    return "depot" in words or "warehouse" in words or (0 < len(words) < 3 and _DEPOTS.issuperset(words))
+
+
+def with_first(file: CityFile, city: int) -> CityFile:
+    """The same cities, with this one moved to the front."""
+    order = np.r_[city, :city, city + 1 : file.costs.size]
+    costs, moved = file.costs, np.argsort(order)
+    if isinstance(costs, PointCosts):
+        costs = PointCosts(costs.points[order], costs.rule.name)
+    elif isinstance(costs, GraphCosts):
+        arcs = np.array(costs.to_data()["arcs"], dtype=object).reshape(-1, 3)
+        costs = GraphCosts(costs.size, moved[costs.tails], moved[costs.heads], arcs[:, 2])
+    else:
+        rows = [[np.inf if cell is None else cell for cell in row] for row in costs.to_data()["matrix"]]
+        costs = MatrixCosts.of(np.array(rows)[np.ix_(order, order)])
+    labels = as_labels(file.labels, len(order), "city").taken(order.tolist())
+    return file._replace(
+        costs=costs, labels=labels, display=None if file.display is None else file.display[order], depot=0
+    )
 
 
 def _read_tsplib(source: Source, kind: str) -> CityFile:
-    if kind not in TOUR_TYPES:
-        raise source.error(f"this TSPLIB file is of TYPE {kind}; expected one of {', '.join(TOUR_TYPES)}")
     file = Tsplib(source)
-    costs, labels = _weights(file)
+    file.account_for(TOUR_TYPES, _SECTIONS)
+    costs, labels, display = _weights(file)
     if "EDGE_DATA_SECTION" in file.sections:
         edges = file.edges("EDGE_DATA_SECTION", labels)
         tails, heads = (edges if kind == "ATSP" else np.vstack([edges, edges[:, ::-1]])).T
-        values = np.ones(len(tails)) if costs is None else costs.scale.restore(costs.between(tails, heads))
-        costs = GraphCosts(file.size, tails, heads, np.where(values < INFINITY, values, np.inf))
+        values = np.ones(len(tails)) if costs is None else _in_own_units(costs, tails, heads)
+        costs = GraphCosts(file.size, tails, heads, values)
     if costs is None:
         raise source.error("found no EDGE_DATA_SECTION")
     fixed = file.edges("FIXED_EDGES_SECTION", labels) if "FIXED_EDGES_SECTION" in file.sections else None
@@ -96,32 +161,61 @@ def _read_tsplib(source: Source, kind: str) -> CityFile:
         matrix = costs.matrix.copy()
         matrix[fixed[:, 1], fixed[:, 0]] = INFINITY  # so that the fixed arcs keep their direction
         costs = MatrixCosts(matrix, costs.scale)
-    display = file.points(2, "DISPLAY_DATA_SECTION")[0] if "DISPLAY_DATA_SECTION" in file.sections else None
-    return CityFile(costs, labels, file.name, fixed, display)
+    if "DISPLAY_DATA_SECTION" in file.sections:
+        display = file.points(2, "DISPLAY_DATA_SECTION")[0]
+    depots = file.node_lists("DEPOT_SECTION", labels) if "DEPOT_SECTION" in file.sections else []
+    if sum(map(len, depots)) > 1:
+        raise file.error(
+            "DEPOT_SECTION",
+            "DEPOT_SECTION lists several depots, and routes have one; --ignore DEPOT_SECTION leaves it out",
+        )
+    return CityFile(costs, labels, file.name, fixed, display, int(depots[0][0]) if depots else None)
 
 
-def _weights(file: Tsplib) -> tuple[TravelCosts | None, list[str]]:
+def _in_own_units(costs: TravelCosts, tails: Ints, heads: Ints) -> Array:
+    scaled = costs.between(tails, heads)
+    return np.where(scaled < INFINITY, costs.scale.restore(scaled), np.inf)
+
+
+def _weights(file: Tsplib) -> tuple[TravelCosts | None, list[str], Reals | None]:
+    """With the nodes' numbers, and where to draw them if the costs do not tell."""
     rule = file.word("EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT_SECTION" in file.sections else "missing")
+    scale = file.number("SCALE", 1000 if rule.startswith("EXACT") else 1)
+    if scale != 1 and not lkh_distances.takes_scale(rule):
+        file.source.warn(f"SCALE is not used with {rule}")
     if file.word("TYPE") == "HCP":
-        return None, as_labels(None, file.size, "city")
+        return None, as_labels(None, file.size, "city"), None
     if rule == "EXPLICIT":
-        return MatrixCosts.of(file.matrix()), as_labels(None, file.size, "city")
-    if rule in _XRAY_SPEEDS:
-        check_size(file.size, f"nodes of type {rule}")
-        angles, labels = file.points(3)
-        return MatrixCosts.of(_xray_times(angles, _XRAY_SPEEDS[rule])), labels
-    if rule not in RULES:
-        known = ", ".join(["EXPLICIT", *filter(str.isupper, RULES), *_XRAY_SPEEDS])
+        return MatrixCosts.of(file.matrix()), as_labels(None, file.size, "city"), None
+    if "EDGE_WEIGHT_SECTION" in file.sections:
+        file.source.warn(f"EDGE_WEIGHT_SECTION is not used, since the EDGE_WEIGHT_TYPE is {rule:.40}")
+    if rule not in RULES and rule not in lkh_distances.AXES:
+        known = ", ".join(dict.fromkeys(["EXPLICIT", *filter(str.isupper, RULES), *lkh_distances.AXES]))
         raise file.error("EDGE_WEIGHT_TYPE", f"EDGE_WEIGHT_TYPE is {rule:.40}; expected one of {known}")
-    points, labels = file.points(RULES[rule][1])
-    return PointCosts(points, rule), labels
+    is_own = rule in RULES and (scale == 1 or not lkh_distances.takes_scale(rule))
+    if not is_own:
+        check_size(file.size, f"nodes of type {rule}")
+    points, labels = file.points(RULES[rule][1] if is_own else lkh_distances.AXES[rule])
+    if not (np.abs(points) < 1e100).all():
+        raise InputError("points: expected finite numbers of ordinary size")
+    _warn_of_rounding(file.source, rule, points, scale)
+    if is_own:
+        return PointCosts(points, rule), labels, None
+    matrix = lkh_distances.distance_matrix(rule, points, scale, file.number("GRID_SIZE", 10**6))
+    return MatrixCosts.of(matrix), labels, points[:, 1::-1] if rule.startswith("GEO") else points[:, :2]
 
 
-def _xray_times(angles: Reals, speeds: tuple[float, float, float]) -> Reals:
-    """The slowest of a diffractometer's three motors, the first of which can turn either way."""
-    times = np.zeros((len(angles), len(angles)))
-    with np.errstate(invalid="ignore", over="ignore"):
-        for motor, speed in enumerate(speeds):
-            turn = np.abs(angles[:, None, motor] - angles[:, motor])
-            times = np.maximum(times, (turn if motor else np.minimum(turn, np.abs(turn - 360))) / speed)
-        return np.floor(100 * times + 0.5)
+def _warn_of_rounding(source: Source, rule: str, points: Reals, scale: float) -> None:
+    units = {
+        "GEO": 111,
+        "GEO_MEEUS": 111,
+        "ATT": scale / math.sqrt(10),
+    }  # of length, to a unit of the coordinates
+    if lkh_distances.takes_scale(rule) or rule in units:
+        leg = float(np.linalg.norm(np.ptp(points, axis=0))) * units.get(rule, scale) / math.sqrt(len(points))
+        if 0 < leg < _SHORTEST_LEG and (rule in units or (points != np.rint(points)).any()):
+            source.warn(
+                f"{rule} rounds each distance to a whole number, "
+                f"and neighbours are only about {leg:.2g} apart; "
+                "scale the coordinates up, or give them as a table, which is not rounded"
+            )

@@ -1,228 +1,345 @@
 """Tables with named columns, such as `job,time,weight,due`.
 
-JOB, TIME = Column("job", "name", "id"), Column("time", "duration")
-WEIGHT = Column("weight", optional=True)
-
-has_columns(source, JOB, TIME)                  # in `recognise`
-table = read_columns(source, JOB, TIME, WEIGHT)
-table.labels(JOB), table.numbers(TIME), table.numbers(WEIGHT) if WEIGHT in table else None
+table = read_columns(source, JOBS)
+table.labels(), table.numbers(TIME), table.numbers(WEIGHT) if WEIGHT in table else None
 """
 
 from __future__ import annotations
 
+import copy
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
+from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from permopt.core.errors import InputError
+from permopt.core.errors import InputError, WrongShape
 from permopt.core.types import Array, Ints
-from permopt.instances.formats.cells import heading_key, is_blank
+from permopt.instances.formats.account import SHOWN_ROWS, SeenColumn, SeenTable
+from permopt.instances.formats.cells import NOTHING, Unsaved, is_number
+from permopt.instances.formats.header import Header, bare_header, headers
+from permopt.instances.formats.headings import Likeness
+from permopt.instances.formats.matching import Match
+from permopt.instances.formats.measures import Axis, Measure, measure
+from permopt.instances.formats.roles import Role, Shape
+from permopt.instances.formats.sheets import tables, two_sheets
 from permopt.instances.formats.source import Source
-from permopt.instances.formats.table import Row, Table, name_in, tables
+from permopt.instances.formats.table import UNSAVED, Row, Table, name_in
+from permopt.instances.formats.totals import without_totals
+from permopt.instances.names import Names, name_key, plain_spelling
 
-_NO_NAMES = {"none", "n/a", "na", "nil", "0"}
-_FEW_COLUMNS = 8
 _MAX_ROWS = 5_000_000
-
-
-class Column:
-    """A column by its name, then its synonyms from the most to the least telling.
-
-    Headings match in any case, with any spaces or punctuation, in the plural, and with a unit in brackets.
-    """
-
-    def __init__(self, name: str, *synonyms: str, optional: bool = False) -> None:
-        self.name = name
-        self.optional = optional
-        self.keys = [heading_key(heading) for heading in (name, *synonyms)]
+_JOINS = ("and", "&", "+")
 
 
 class Columns:
     """The rows below a header. Each method gives one entry a row, and its errors name the cell."""
 
-    def __init__(self, table: Table, header: Row, places: dict[Column, int], rows: list[Row]) -> None:
-        self._table, self._header, self._places, self._rows = table, header, places, rows
+    def __init__(
+        self, table: Table, header: Row, match: Match, rows: list[Row], shape: Shape, start: Any
+    ) -> None:
+        self.table = table
+        self._header, self._places, self._rows, self._start = header, match.places, rows, start
+        self._shape = shape
+        self._seen = show_columns(table, shape.title, header, match, rows)
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def __contains__(self, column: Column) -> bool:
-        return column in self._places
+    def __contains__(self, role: Role) -> bool:
+        return role in self._places
 
-    def error(self, row: int, column: Column, message: str) -> InputError:
+    def heading(self, role: Role) -> str:
+        return self._header.cell(self._places[role]) or role.name
+
+    def place(self, role: Role) -> int:
+        return self._places[role]
+
+    def error(self, row: int, role: Role, message: str) -> InputError:
         """An error at a cell, whose row counts from 0 below the header."""
-        place = self._places[column]
-        return self._table.error(f"{self._header.cells[place]:.40}: {message}", self._rows[row].line, place)
+        return self.table.error(
+            f"{self.heading(role):.40}: {message}", self._rows[row].line, self._places[role]
+        )
 
-    def cells(self, column: Column) -> list[str]:
+    def cells(self, role: Role) -> list[str]:
         """The trimmed text of each cell, which may be empty."""
-        return [row.cell(self._places[column]) for row in self._rows]
+        place = self._places[role]
+        cells = [row.cell(place) for row in self._rows]
+        for row, cell in enumerate(() if self.table.separator else cells):
+            if isinstance(cell, Unsaved):
+                raise self.error(row, role, UNSAVED)
+        return cells
 
-    def names(self, column: Column) -> list[str]:
+    def names(self, role: Role) -> list[str]:
         """Names, which may repeat but not be empty."""
-        names = [name_in(cell) for cell in self.cells(column)]
+        names = list(map(name_in, self.cells(role)))
         if "" in names:
-            raise self.error(names.index(""), column, "found an empty cell; expected a name")
+            raise self.error(names.index(""), role, "found an empty cell; expected a name")
         return names
 
-    def labels(self, column: Column) -> list[str] | None:
-        """Distinct names, or None if this optional column is absent."""
-        if column not in self:
-            return None
-        first: dict[str, int] = {}
-        for row, name in enumerate(self.names(column)):
-            if first.setdefault(name, row) != row:
-                raise self.error(row, column, f"found {name!r:.40} again; expected each name once")
-        return list(first)
+    def labels(self) -> Names:
+        """A label for each row: its name, or else its identifier or number. Each of these refers to it."""
+        found = {
+            role.kind: list(map(name_in, self.cells(role)))
+            for role in self._places
+            if role.kind in ("name", "identifier")
+        }
+        return row_labels(found.get("name"), found.get("identifier"), len(self))
 
-    def numbers(self, column: Column, blank: float | None = None, least: float | None = None) -> Array:
-        """Finite numbers: int64 if all are whole as written, else float64.
-
-        `blank` stands for an empty cell, and for every cell of an absent optional column.
-        """
-        if column not in self:
-            return np.full(len(self), blank)
-        cells = self.cells(column)
-        gaps = np.array([blank is not None and is_blank(cell) for cell in cells], dtype=bool)
-        filled = ["0" if gap else cell for gap, cell in zip(gaps, cells, strict=True)]
-        values = self._table.numbers(
-            filled, lambda row, message: self.error(row, column, message), mixed=True
+    def nodes(self, *roles: Role) -> tuple[Names, list[Ints]]:
+        """The names that these columns mention, as they first appear, and each column as positions."""
+        columns = [self.names(role) for role in roles]
+        labels, place = one_spelling(
+            (name for row in zip(*columns, strict=True) for name in row), self.table.warn
         )
-        self._require(np.isfinite(values), column, "a finite number")
-        if least is not None:
-            self._require(gaps | (values >= least), column, f"at least {least}")
-        return np.where(gaps, blank, values) if blank is not None and gaps.any() else values
+        return labels, [np.array([place[name] for name in column], dtype=np.int64) for column in columns]
 
-    def integers(self, column: Column, blank: int | None = None, least: int | None = None) -> Ints:
-        values = self.numbers(column, blank, least)
+    def where(self, kept: Sequence[bool], others: str) -> Columns:
+        """Some of the rows, with a warning about the `others`."""
+        part = copy.copy(self)
+        part._rows = list(compress(self._rows, kept))
+        if len(part) < len(self):
+            self.table.warn(f"{others}: {len(self) - len(part)}")
+        return part
+
+    def _measure(self, role: Role) -> Measure:
+        cells = self.cells(role)
+        return measure(
+            self.table, self.heading(role), cells, role, lambda row, text: self.error(row, role, text)
+        )
+
+    @cached_property
+    def _measures(self) -> dict[Role, Measure]:
+        return {role: self._measure(role) for role in self._shape.honoured if role.unit and role in self}
+
+    @cached_property
+    def axis(self) -> Axis:
+        """The unit of all columns that have one."""
+        return Axis(self.table, list(self._measures.values()), self._start)
+
+    def keep_unit(self) -> None:
+        """Make this table's unit and dates those of the instance."""
+        self.table.account.unit, self.table.account.calendar = self.axis.symbol, self.axis.calendar
+
+    def is_clock(self, role: Role) -> bool:
+        return self._measures[role].is_clock
+
+    def numbers(self, role: Role, least: float | None = None) -> Array:
+        """Finite numbers in the unit of `axis`: int64 if all are whole as written, else float64."""
+        if role.unit:
+            values, unit = self.axis.values(self._measures[role]), self.axis.symbol
+        else:
+            values, unit = self._measure(role).in_unit(None), None
+        if least is not None:
+            self._require(values >= least, role, f"at least {least}")
+        self.show(role, values, unit)
+        return values
+
+    def show(self, role: Role, values: Array, unit: str | None = None) -> None:
+        """Tell `inspect` what the cells were read as."""
+        seen = self._seen[self._places[role]]
+        seen.values, seen.unit = values[:SHOWN_ROWS].tolist(), unit
+
+    def integers(self, role: Role, least: int | None = None) -> Ints:
+        values = self.numbers(role, least)
         if values.dtype.kind == "f":
-            self._require((values == np.rint(values)) & (np.abs(values) < 2**63), column, "a whole number")
+            self._require((values == np.rint(values)) & (np.abs(values) < 2**63), role, "a whole number")
         return values.astype(np.int64)
 
-    def positions(self, column: Column, labels: Sequence[str]) -> Ints:
+    def positions(self, role: Role, labels: Names) -> Ints:
         """Where in `labels` each cell's name stands."""
-        known = {label: position for position, label in enumerate(labels)}
-        found = np.array([known.get(name, -1) for name in self.names(column)], dtype=np.int64)
-        self._require(found >= 0, column, _one_of(labels))
-        return found
+        return np.array(
+            [self._position(row, role, name, labels) for row, name in enumerate(self.names(role))], np.int64
+        )
 
-    def lists(self, column: Column, labels: Sequence[str]) -> list[list[int]]:
-        """The positions in `labels` of the names that each cell lists, split at commas, semicolons or spaces.
+    def pairs(self, earlier: Role, later: Role, labels: Names) -> Ints:
+        """The precedences in two optional columns, whose cells list names."""
+        pairs = [
+            (self._position(row, role, name, labels), row)[::step]
+            for role, step in ((earlier, 1), (later, -1))
+            for row, cell in enumerate(self.cells(role) if role in self else ())
+            for name in split_names(name_in(cell), labels)
+        ]
+        return np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
-        An absent optional column lists nothing.
-        """
-        if column not in self:
-            return [[] for _ in self._rows]
-        known = {label: position for position, label in enumerate(labels)}
-        lists = []
-        for row, cell in enumerate(self.cells(column)):
-            names = split_names(name_in(cell), known)
-            if unknown := [name for name in names if name not in known]:
-                raise self.error(row, column, f"found {unknown[0]!r:.40}; expected {_one_of(labels)}")
-            lists.append([known[name] for name in names])
-        return lists
+    def _position(self, row: int, role: Role, name: str, labels: Names) -> int:
+        found = labels.matches(name)
+        if len(found) != 1:
+            named = "more than one row" if found else "no row"
+            raise self.error(row, role, f"found {name!r:.40}, which names {named}; {labels.fault(name)}")
+        if labels.numbered and name == str(found[0] + 1) != labels[found[0]]:
+            self.table.warn(f"the numbers in {self.heading(role)!r} are read as rows, counted from 1")
+        return found[0]
 
-    def _require(self, good: Array, column: Column, expected: str) -> None:
+    def _require(self, good: Array, role: Role, expected: str) -> None:
         if not good.all():
             row = int(good.argmin())
-            raise self.error(row, column, f"found {self.cells(column)[row]!r:.40}; expected {expected}")
+            raise self.error(row, role, f"found {self.cells(role)[row]!r:.40}; expected {expected}")
 
 
-def _one_of(labels: Sequence[str]) -> str:
-    return f"one of the names {', '.join(labels[:5]):.100}{', ...' if len(labels) > 5 else ''}"
+def one_spelling(names: Iterable[str], warn: Callable[[str], None]) -> tuple[Names, dict[str, int]]:
+    """Each name in the spelling that comes first, and the position of every spelling."""
+    place: dict[str, int] = {}
+    first: dict[str, int] = {}
+    labels: list[str] = []
+    merged = []
+    for name in dict.fromkeys(names):
+        place[name] = first.setdefault(name_key(name), len(labels))
+        if place[name] == len(labels):
+            labels.append(name)
+        elif plain_spelling(name) != plain_spelling(labels[place[name]]):
+            merged.append(f"{name!r:.40} is read as {labels[place[name]]!r:.40}")
+    if merged:
+        warn(
+            f"{', '.join(merged[:5])}{', ...' * (len(merged) > 5)}, "
+            "since letter case does not tell names apart"
+        )
+    return Names(labels), place
 
 
-def split_names(text: str, known: Collection[str]) -> list[str]:
+def row_labels(names: list[str] | None, identifiers: list[str] | None, size: int) -> Names:
+    if names is None:
+        names, identifiers = identifiers or [""] * size, None
+    if not all(names):
+        others = identifiers or [""] * size
+        names = [
+            name or other or str(k) for k, (name, other) in enumerate(zip(names, others, strict=True), 1)
+        ]
+    labels = Names.kept_apart(names, identifiers)
+    labels.numbered = identifiers is None and not any(map(str.isdigit, names))
+    return labels
+
+
+def split_names(text: str, labels: Names) -> list[str]:
     """Split a list of names, keeping together the longest runs of words that make a known name."""
-    if text not in known and (is_blank(text) or text.lower() in _NO_NAMES):
+    if labels.matches(text):
+        return [text]
+    if text.lower() in NOTHING or text == "0":
         return []
     words = list(re.finditer(r"[^\s,;|]+", text))
     names, first = [], 0
     while first < len(words):
         start, ends = words[first].start(), range(min(first + 12, len(words) - 1), first, -1)
-        last = next((end for end in ends if text[start : words[end].end()] in known), first)
-        names.append(text[start : words[last].end()])
+        last = next((end for end in ends if labels.matches(text[start : words[end].end()])), first)
+        name = text[start : words[last].end()]
+        if labels.matches(name) or name.lower() not in _JOINS:
+            names.append(name)
         first = last + 1
     return names
 
 
-def has_columns(source: Source, *columns: Column) -> bool:
-    """Whether a table has a header with all the columns that are not optional. Cheap, and never raises."""
-    try:
-        return any(_find_header(table, columns) for table in tables(source))
-    except InputError:
-        return False
+def show_columns(
+    table: Table, title: str, header: Row, match: Match, rows: Sequence[Row]
+) -> dict[int, SeenColumn]:
+    """Enter a match in the account, and raise its refusals."""
+    verdicts = match.verdicts | {place: role.name for role, place in match.places.items()}
+    seen = {
+        place: SeenColumn(header.cell(place), verdict, [str(row.cell(place)) for row in rows[:SHOWN_ROWS]])
+        for place, verdict in sorted(verdicts.items())
+    }
+    table.account.tables.append(SeenTable(table.name, title, len(rows), list(seen.values())))
+    for sentence in match.warnings:
+        table.warn(sentence)
+    if len(match.refusals) > 1:
+        raise table.error("\n  ".join(["these columns could change the answer:", *match.refusals]))
+    if match.refusals:
+        raise table.error(match.refusals[0])
+    return seen
 
 
-def read_columns(given: Any, *columns: Column) -> Columns:
-    """Read a Source, a second file's path or a data frame. Other columns, titles and a total are skipped."""
-    sheets = tables(given)
-    fitting = [(table, found) for table in sheets if (found := _find_header(table, columns))]
-    if not fitting:
-        raise _no_header(sheets, columns)
-    if len(fitting) > 1:
-        raise fitting[0][0].error(f"{fitting[1][0].name} has these columns too; keep one of the sheets")
-    table, (header, places) = fitting[0]
-    keys = [heading_key(cell) for cell in header.cells]
-    for place in places.values():
-        if keys.count(keys[place]) > 1:
-            raise table.error(
-                f"found two columns named {header.cells[place]!r:.40}; expected one", header.line
+def read_columns(source: Source, shape: Shape, start: Any = None, names: Names | None = None) -> Columns:
+    """`start` is the moment from which dates count. `names` are those that the table may refer to."""
+    header = _choose_header(source, shape, names)
+    table = header.table
+    table.use()
+    rows = _rows_below(table, header.row)
+    headings = [
+        *header.row.cells,
+        *[""] * (max((len(row.cells) for row in rows), default=0) - len(header.row.cells)),
+    ]
+
+    def matched(rows: list[Row]) -> Match:
+        return Match(headings, lambda k: [row.cell(k) for row in rows], shape, table)
+
+    match = matched(rows[:-1] if len(rows) > 2 else rows)  # a total must not blur what a column holds
+    named = [
+        place for role, place in match.places.items() if role.kind in ("name", "identifier", "reference")
+    ]
+    rows = without_totals(
+        table, rows, named + [match.places[role] for role in shape.required if role in match.places], named
+    )
+    match = matched(rows)
+    lacking = [role for role in shape.required if role not in match.places]
+    if lacking and not (
+        match.refusals
+        and any(role.name in each or role in header.roles for role in lacking for each in match.refusals)
+    ):
+        raise lack_of_columns(header, shape, lacking)
+    columns = Columns(table, header.row, match, rows, shape, start)
+    if lacking:
+        raise lack_of_columns(header, shape, lacking)
+    return columns
+
+
+def _choose_header(source: Source, shape: Shape, names: Names | None) -> Header:
+    found = headers(source, shape)
+    fitting = [header for header in found if not header.lacks(shape)]
+    clear = [each for each in fitting if all(each.roles[role] >= Likeness.PHRASE for role in shape.required)]
+    if len(clear) > 1:
+        raise two_sheets([header.table for header in clear])
+    known: Container[str] | None = names and _Known(names)
+    if not fitting and len(tables(source)) == 1 and (bare := bare_header(tables(source)[0], shape, known)):
+        if any(role.is_numeric for role in bare.roles) and any(bare.row.cells):
+            order = ", ".join(filter(None, bare.row.cells))
+            bare.table.warn(
+                f"found no header, so the columns are read as {order}; --column ROLE=NUMBER says otherwise"
             )
+        return bare
+    if found:
+        return (clear or found)[0]
+    table = tables(source)[0]
+    return Header(table, max(table.top, key=lambda row: min(len(row.cells), 2)), {}, 0)
+
+
+class _Known:
+    def __init__(self, names: Names) -> None:
+        self._names = names
+
+    def __contains__(self, name: object) -> bool:
+        return bool(self._names.matches(str(name)))
+
+
+def _rows_below(table: Table, header: Row) -> list[Row]:
     rows = []
     for row in table:
-        if row.line <= header.line:
-            continue
-        if len(row.cells) > len(header.cells):
-            raise table.error(
-                f"found {row.cells[-1]!r:.40} under no heading; name the column, or quote a cell with commas",
-                row.line,
-                len(row.cells) - 1,
-            )
-        rows.append(row)
-        if len(rows) > _MAX_ROWS:
-            raise table.error(f"the table is past the limit of {_MAX_ROWS:,} rows")
-    if rows and table.is_total(rows[-1], rows[:-1]):
-        rows.pop()
-    return Columns(table, header, places, rows)
+        is_remark = row.cells[0].startswith("#") and (len(row.cells) == 1 or table.separator == " ")
+        if row.line < header.line or (
+            is_remark and row.line != header.line and row.cells[0][:2] in ("#", "# ")
+        ):
+            if any(map(is_number, row.cells[1:])) and not is_remark:
+                table.warn(f"the row {', '.join(row.cells)!r:.60} stands above the header, and is not used")
+        elif row.line > header.line and row.cells != header.cells:
+            if table.separator and len(row.cells) > len(header.cells):
+                raise table.error(
+                    f"found {row.cells[-1]!r:.40} under no heading; name the column, "
+                    "or quote a cell with commas",
+                    row.line,
+                    len(row.cells) - 1,
+                )
+            rows.append(row)
+            if len(rows) > _MAX_ROWS:
+                raise table.error(f"the table is past the limit of {_MAX_ROWS:,} rows")
+    return rows
 
 
-def _match(row: Row, columns: Sequence[Column]) -> dict[Column, int]:
-    """Each heading serves one column, and a more telling synonym goes first."""
-    if len(row.cells) > 1000:
-        return {}
-    free = {heading_key(cell): place for place, cell in enumerate(row.cells) if cell}
-    places: dict[Column, int] = {}
-    for rank in range(max(len(column.keys) for column in columns)):
-        for column in columns:
-            if column not in places and rank < len(column.keys):
-                key = column.keys[rank]
-                if (
-                    rank and len(key) == 1 and len(row.cells) > _FEW_COLUMNS
-                ):  # a wide table letters its columns
-                    continue
-                forms = (key, key + "s", key.removesuffix("s")) if len(key) > 2 else (key,)
-                if found := next((form for form in forms if form in free), None):
-                    places[column] = free.pop(found)
-    return places
-
-
-def _find_header(table: Table, columns: Sequence[Column]) -> tuple[Row, dict[Column, int]] | None:
-    needed = {column for column in columns if not column.optional}
-    fitting = [
-        (row, places) for row in table.top if (places := _match(row, columns)) and needed <= set(places)
-    ]
-    return max(fitting, key=lambda found: len(found[1]), default=None)
-
-
-def _no_header(sheets: list[Table], columns: Sequence[Column]) -> InputError:
-    rows = [(table, row) for table in sheets for row in table.top]
-    table, row = max(rows, key=lambda at: (len(_match(at[1], columns)), min(len(at[1].cells), 2)))
-    lacking = [
-        column.name for column in columns if not column.optional and column not in _match(row, columns)
-    ]
-    wanted = ", ".join(column.name + " (optional)" * column.optional for column in columns)
-    found = f"found {', '.join(row.cells)!r:.80}, with no column {' or '.join(lacking)}"
-    return table.error(f"{found}; expected the headings {wanted}", row.line)
+def lack_of_columns(header: Header, shape: Shape, lacking: Sequence[Role]) -> InputError:
+    names = " or ".join(role.name for role in lacking)
+    message = (
+        f"found {', '.join(header.row.cells)!r:.80}, with no column {names}. A table of {shape.title} has "
+        f"{shape}; add what is missing, or name it with --column {lacking[0].name}=HEADING"
+    )
+    return header.table.error(
+        message.replace("of a list of", "that is a list of"), header.row.line, kind=WrongShape
+    )

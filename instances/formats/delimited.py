@@ -43,16 +43,19 @@ def find_separator(text: str) -> str:
     spaced = sum(
         len(words) > 1 and all(map(is_number, words[1:-1] or words[1:])) for words in map(str.split, lines)
     )
+    widths = {len(line.split()) for line in lines if not line.startswith("#")}
+    if not splits[best] and len(lines) > 1 and widths in ({2}, {3}):  # a list of edges
+        return " "
     return " " if 2 * spaced > len(lines) > 2 * splits[best] else best if splits[best] else ","
 
 
 def split_rows(source: Source, separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each row's line number and cells."""
     reader = csv.reader(_lines(source.text), delimiter=separator, skipinitialspace=True)
-    line = 1
+    line, is_even = 1, False
     try:
         for cells in reader:
-            if reader.line_num > line and source.text.count('"') % 2:
+            if reader.line_num > line and not (is_even := is_even or source.text.count('"') % 2 == 0):
                 raise source.error("found an opening quote that is never closed", line)
             yield line, cells
             line = reader.line_num + 1

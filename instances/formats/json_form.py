@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,17 @@ import numpy as np
 from permopt.core.errors import InputError
 from permopt.core.result import check_format
 from permopt.instances.base import Instance
+from permopt.instances.calendars import Calendar
 from permopt.instances.formats.source import Source
+from permopt.instances.names import Names
 
 FORMAT = 1
-_OPENING = re.compile(r'\s*\{\s*["}]')
+_OPENING = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{])')
 _MALFORMED = (TypeError, ValueError, LookupError, AttributeError, ArithmeticError)
 
 
 def is_json(source: Source) -> bool:
-    return source.ending == ".json" or _OPENING.match(source.head) is not None
+    return source.ending in (".json", ".geojson") or _OPENING.match(source.head) is not None
 
 
 def parse_json(source: Source) -> Any:
@@ -32,7 +35,9 @@ def parse_json(source: Source) -> Any:
         return entries["inf"] * float("inf") if entries in ({"inf": 1}, {"inf": -1}) else entries
 
     try:
-        return json.loads(source.text, object_pairs_hook=unpack)
+        if "json" not in source.parsed:
+            source.parsed["json"] = json.loads(source.text, object_pairs_hook=unpack)
+        return source.parsed["json"]
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -41,14 +46,48 @@ def parse_json(source: Source) -> Any:
         raise source.error("the JSON holds a number too long or lists too deep to read") from None
 
 
-def format_instance(instance: Instance) -> str:
-    """Strict JSON, one field a line. JSON has no infinity, so that is written `{"inf": 1}`."""
+def is_own_json(source: Source) -> bool:
+    """An instance or a result, as against a map or a table in JSON."""
+    document = parse_json(source) if is_json(source) else None
+    return isinstance(document, dict) and ("format" in document or "problem" in document)
+
+
+def format_instance(instance: Instance, annotated: bool = True) -> str:
+    """Strict JSON, one field a line. JSON has no infinity, so that is written `{"inf": 1}`.
+
+    If not `annotated`, it lacks what changes no answer: aliases, the unit and the calendar.
+    """
 
     def lines(fields: Mapping[str, Any], indent: str) -> str:
         return ",\n".join(f"{indent}{json.dumps(key)}: {_dump(value)}" for key, value in fields.items())
 
     head = {"format": FORMAT, "problem": instance.problem, "name": instance.name, "labels": instance.labels}
+    head |= _annotations(instance) if annotated else {}
     return f'{{\n{lines(head, " ")},\n "data": {{\n{lines(instance.to_data(), "  ")}\n }}\n}}\n'
+
+
+def _annotations(instance: Instance) -> dict[str, Any]:
+    fields: dict[str, Any] = {"aliases": instance.labels.aliases, "unit": instance.measured_in}
+    if calendar := instance.calendar:
+        fields["calendar"] = calendar._asdict() | {"start": calendar.start.isoformat()}
+    return {key: value for key, value in fields.items() if value}
+
+
+def _annotate(instance: Instance, document: dict[str, Any]) -> None:
+    instance.measured_in = document.get("unit") and str(document["unit"])
+    if given := document.get("calendar"):
+        seconds = float(given["seconds"])
+        if not 0 < seconds < 1e9 or instance.problem not in ("scheduling", "junction"):
+            raise ValueError("the calendar does not fit")
+        instance.calendar = Calendar(datetime.fromisoformat(given["start"]), seconds, bool(given["dated"]))
+
+
+def _with_aliases(labels: list[Any] | None, aliases: Any) -> Any:
+    if labels is None or not aliases:
+        return labels
+    return Names(
+        labels, {name: [range(len(labels)).index(k) for k in places] for name, places in aliases.items()}
+    )
 
 
 def _dump(value: Any) -> str:
@@ -96,7 +135,9 @@ def build_instance(
     if not isinstance(document.get("labels", []), list | None):
         raise InputError(f'"labels" is {labels!r:.40}; expected a list of names')
     try:
+        labels = _with_aliases(labels, document.get("aliases"))
         instance = kind.from_data(data, labels, str(document.get("name", name)))
+        _annotate(instance, document)
     except InputError:
         raise
     except KeyError as error:

@@ -4,29 +4,50 @@ from __future__ import annotations
 
 from typing import Any
 
-from permopt.instances.base import as_labels
-from permopt.instances.formats.columns import Column, has_columns, read_columns
-from permopt.instances.formats.matrix import read_matrix
-from permopt.instances.formats.source import CERTAIN, NO, Source
+from permopt.core.types import Array
+from permopt.instances.formats.columns import Columns, read_columns
+from permopt.instances.formats.header import certainty, roles_in
+from permopt.instances.formats.matrix import given_matrix, in_order_of, is_matrix, read_matrix
+from permopt.instances.formats.measures import Measure
+from permopt.instances.formats.pair_lists import is_pair_list, read_pair_list
+from permopt.instances.formats.shapes import CROSSING, DELAYS, DUE, JOBS, RELEASE, UNITS
+from permopt.instances.formats.source import NO, Source
 from permopt.instances.junction import Junction
+from permopt.instances.names import Names
 from permopt.instances.numbers import check_size
-
-_UNIT = Column("unit", "train", "vehicle", "route", "flight", "name", "id", "label", "job", optional=True)
-_RELEASE = Column("release", "release time", "release date", "arrival", "arrival time", "ready", "earliest")
-_TIME = Column("time", "crossing time", "crossing", "duration", "processing time")
-_DUE = Column("due", "due date", "deadline")
 
 
 def recognise(source: Source) -> int:
-    return CERTAIN if has_columns(source, _RELEASE, _TIME) and not has_columns(source, _DUE) else NO
+    return NO if DUE in roles_in(source, JOBS) else certainty(source, UNITS)
 
 
-def read(source: Source, delays: Any = None) -> Junction:
-    table = read_columns(source, _UNIT, _RELEASE, _TIME)
+def read(source: Source, delays: Any = None, start: Any = None) -> Junction:
+    return Junction(**fields_of(source, delays, start), name=source.stem)
+
+
+def fields_of(source: Source, delays: Any = None, start: Any = None) -> dict[str, Any]:
+    table = read_columns(source, UNITS, start)
     check_size(len(table), "units")
-    labels = as_labels(table.labels(_UNIT), len(table), Junction.item)
-    if delays is not None:
-        # A triangle could mean a symmetric matrix or no delay the other way, so blanks are errors.
-        delays, _ = read_matrix(delays, mirror=False, labels=labels)
-    times = table.numbers(_TIME, least=0)
-    return Junction(table.numbers(_RELEASE), times, delays, labels=labels, name=source.stem)
+    fields = {
+        "times": table.numbers(CROSSING, least=0),
+        "releases": table.numbers(RELEASE),
+        "labels": table.labels(),
+    }
+    table.keep_unit()
+    return fields | (
+        {} if delays is None else {"delays": _read_delays(source, delays, table, table.labels())}
+    )
+
+
+def _read_delays(main: Source, given: Any, units: Columns, labels: Names) -> Array:
+    """In the unit of the times."""
+    if matrix := given_matrix(given):
+        return in_order_of(matrix, labels, "the delays")
+    source = main.beside(given)
+    if is_pair_list(source, DELAYS, headed=is_matrix(source)):
+        found = read_pair_list(source, DELAYS, labels)
+        values, unit = found.dense(0), found.table.axis.unit
+    else:  # a triangle could mean a symmetric matrix or no delay the other way, so blanks are errors
+        matrix = read_matrix(source, mirror=False, dimension="time")
+        values, unit = in_order_of(matrix, labels, source.name), matrix.unit
+    return units.axis.adopt(Measure(source.name, values.ravel(), unit)).reshape(values.shape)

@@ -1,20 +1,24 @@
-"""Linear ordering from LOLIB, PrefLib, a matrix, or a list of arcs."""
+"""Linear ordering from LOLIB, PrefLib, a matrix, a list of arcs, match results or ballots."""
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from permopt.instances.formats.columns import Column, has_columns, read_columns
-from permopt.instances.formats.matrix import is_matrix, read_matrix
+from permopt.instances.ballots import tally_rankings
+from permopt.instances.formats.columns import read_columns
+from permopt.instances.formats.header import bare_header, has_columns, roles_in
+from permopt.instances.formats.match_results import has_matches, read_matches
+from permopt.instances.formats.matrix import find_matrix, is_matrix, read_matrix
 from permopt.instances.formats.preflib import is_preflib, read_preflib
+from permopt.instances.formats.rankings import looks_like_ballots, read_ballots
+from permopt.instances.formats.shapes import ARC_WEIGHT, ARCS, HEAD, MATCHES, TAIL
+from permopt.instances.formats.sheets import tables
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
 from permopt.instances.lop import Arcs, Lop
 from permopt.instances.numbers import check_size
-
-TAIL = Column("from", "source", "tail", "winner", "origin", "before")
-HEAD = Column("to", "target", "head", "loser", "destination", "after")
-WEIGHT = Column("weight", "value", "cost", "count", "amount", "margin", optional=True)
 
 
 def recognise(source: Source) -> int:
@@ -24,21 +28,75 @@ def recognise(source: Source) -> int:
         words = source.text.split()
         square = words[0].isdigit() and len(words[0]) < 9 and len(words) == 1 + int(words[0]) ** 2
         return CERTAIN if square else NO
-    return POSSIBLE if has_columns(source, TAIL, HEAD) or is_matrix(source) else NO
+    if has_matches(source):
+        return CERTAIN
+    if has_columns(source, ARCS):
+        return POSSIBLE
+    return _has_ballots(source) or (POSSIBLE if is_matrix(source) else NO)
+
+
+def _has_ballots(source: Source) -> int:
+    """A square is a matrix if its rows and columns have the same names, or if it could be either."""
+    found = looks_like_ballots(source)
+    if found and is_matrix(source):
+        matrix = find_matrix(source)
+        is_named = matrix.layout.labels is not None and matrix.layout.skipped and matrix.layout.rows[0][1] > 0
+        has_diagonal = all(row.cells[0] and "" not in row.cells for row in matrix.table.top[1:])
+        return (
+            found
+            if found == CERTAIN
+            and has_diagonal
+            and not is_named
+            and len({len(row.cells) for row in matrix.table.top[1:]}) == 1
+            else NO
+        )
+    return found
 
 
 def read(source: Source, unranked: str | None = None) -> Lop:
     if is_preflib(source):
         tally, labels = read_preflib(source, unranked or "ignored")
         return Lop(tally, labels=labels, name=source.stem)
-    if unranked is not None:
-        raise source.error("--unranked is for PrefLib ballots")
     if _opens_like_lolib(source) or _has_lolib_title(source):
+        _refuse_unranked(source, unranked)
         return _read_lolib(source)
-    if has_columns(source, TAIL, HEAD):
-        return _read_arcs(source)
-    weights, names = read_matrix(source, blank=0, mirror=False)
-    return Lop(weights, labels=names, name=source.stem)
+    return Lop(**fields_of(source, unranked), name=source.stem)
+
+
+def _refuse_unranked(source: Source, unranked: str | None) -> None:
+    if unranked is not None:
+        raise source.error("--unranked is for ballots")
+
+
+def fields_of(source: Source, unranked: str | None = None) -> dict[str, Any]:
+    is_headed = has_matches(source) or has_columns(source, ARCS)
+    if not is_headed and _has_ballots(source):
+        ballots = read_ballots(source)
+        tally, names = tally_rankings(ballots.rankings, ballots.counts, unranked or "ignored", ballots.labels)
+        if unranked is None and any(sum(map(len, ranking)) < len(names) for ranking in ballots.rankings):
+            source.warn(
+                "some ballots leave names out, and say nothing of those; --unranked last ranks them last"
+            )
+        return {"weights": tally, "labels": names}
+    _refuse_unranked(source, unranked)
+    is_bare = not is_headed and not is_matrix(source)
+    if has_matches(source) or (is_bare and bare_header(tables(source)[0], MATCHES)):
+        arcs, labels = read_matches(source)
+    elif is_headed or (
+        is_bare and (bare_header(tables(source)[0], ARCS) or {TAIL, HEAD} & roles_in(source, ARCS).keys())
+    ):
+        table = read_columns(source, ARCS)
+        labels, (tails, heads) = table.nodes(TAIL, HEAD)
+        weights = table.numbers(ARC_WEIGHT) if ARC_WEIGHT in table else np.ones(len(table), dtype=np.int64)
+        arcs = Arcs(len(labels), tails, heads, weights)
+    else:
+        matrix = read_matrix(source, blank=0, mirror=False)
+        if looks_like_ballots(source) == CERTAIN:
+            source.warn(
+                "this looks like ballots, but is read as a matrix, since its rows have its columns' names"
+            )
+        return {"weights": matrix.values, "labels": matrix.labels}
+    return {"weights": arcs, "labels": labels}
 
 
 def _opens_like_lolib(source: Source) -> bool:
@@ -63,12 +121,3 @@ def _read_lolib(source: Source) -> Lop:
     tokens.finish("the matrix")
     numbered = source.ending[1:].isdigit()  # such an ending is part of the name
     return Lop(weights.reshape(size, size), name=source.stem + source.ending * numbered)
-
-
-def _read_arcs(source: Source) -> Lop:
-    table = read_columns(source, TAIL, HEAD, WEIGHT)
-    ends = [name for pair in zip(table.names(TAIL), table.names(HEAD), strict=True) for name in pair]
-    place = {name: position for position, name in enumerate(dict.fromkeys(ends))}
-    tails, heads = np.array([place[name] for name in ends], dtype=np.int64).reshape(-1, 2).T
-    weights = table.numbers(WEIGHT) if WEIGHT in table else np.ones(len(table), dtype=np.int64)
-    return Lop(Arcs(len(place), tails, heads, weights), labels=list(place), name=source.stem)

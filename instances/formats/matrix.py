@@ -1,8 +1,7 @@
 """Square and triangular matrices in tables, with or without names.
 
 is_matrix(source)                               # in `recognise`
-values, labels = read_matrix(source, blank=np.inf)
-delays, _ = read_matrix(path, labels=units, blank=0, mirror=False)
+matrix = read_matrix(source, blank=np.inf)      # .values, .labels
 """
 
 from __future__ import annotations
@@ -15,101 +14,256 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array
-from permopt.instances.formats.cells import BLANKS, UNUSED
-from permopt.instances.formats.matrix_layout import Layout, find_layout
+from permopt.instances.formats.account import SHOWN_ROWS, SeenColumn, SeenTable, places_named
+from permopt.instances.formats.cells import BLANKS, UNUSED, is_number, is_total_word
+from permopt.instances.formats.columns import show_columns
+from permopt.instances.formats.headings import Likeness, is_aside, likeness, unit_in
+from permopt.instances.formats.matching import Match
+from permopt.instances.formats.matrix_layout import (
+    Layout,
+    check_matrix_size,
+    ends_in_total,
+    find_layout,
+    is_word,
+)
+from permopt.instances.formats.measures import in_one_unit, quantities
+from permopt.instances.formats.quantities import parse_quantity
+from permopt.instances.formats.roles import Dimension, Role, Shape
+from permopt.instances.formats.shapes import FACILITY_RULES, STOP_RULES
+from permopt.instances.formats.sheets import tables, two_sheets
 from permopt.instances.formats.source import Source
-from permopt.instances.formats.table import Row, Table, tables
+from permopt.instances.formats.table import Row, Table
 from permopt.instances.formats.tokens import join_arrays
-from permopt.instances.frames import is_frame, match_names, square_of
+from permopt.instances.formats.units import Unit
+from permopt.instances.frames import is_numeric, is_table, match_names, square_of
+from permopt.instances.names import name_key
 from permopt.instances.numbers import as_square
+
+_SHOWN_COLUMNS = 8
 
 
 class Matrix(NamedTuple):
     values: Array  # int64 if every cell is whole as written, else float64
     labels: list[str] | None
+    unit: Unit | None = None
+    is_mirrored: bool = False
+
+
+class _Found(NamedTuple):
+    whole: Table
+    header: Row | None
+    extras: list[int]  # the columns of `whole` that stand beside the matrix
+    table: Table  # without them
+    layout: Layout
 
 
 def is_matrix(source: Source) -> bool:
     """Whether a table has the shape of a square or triangular matrix. Never raises."""
     try:
-        _choose(source)
+        find_matrix(source)
     except InputError:
         return False
     return True
 
 
 def read_matrix(
-    given: Any, blank: float | None = None, mirror: bool = True, labels: Sequence[str] | None = None
+    source: Source,
+    blank: float | None = None,
+    mirror: bool = True,
+    rules: Sequence[Role] = (),
+    dimension: Dimension = "any",
 ) -> Matrix:
-    """Read a Source or a second file's path; an array or data frame is taken as it is.
+    """Columns are matched to rows by name, and those beside the matrix against the `rules` that it refuses.
 
-    Columns are matched to rows by name. An empty cell or a dash is 0 on the diagonal, and `blank`
-    elsewhere (an error if that is None). With `mirror`, a triangle stands for a symmetric matrix.
-    With `labels`, the matrix must have that size, and one that has names is put in their order.
+    An empty cell or a dash is 0 on the diagonal, and `blank` elsewhere (an error if that is None).
+    With `mirror`, a triangle stands for a symmetric matrix.
     """
-    if isinstance(given, Source | str) or hasattr(given, "__fspath__"):
-        table, layout = _choose(given)
-        name, found = table.name, Matrix(_values(table, layout, blank, mirror), layout.labels)
-    else:
-        name = "the data frame" if is_frame(given) else "the matrix"
-        values, own = square_of(given, name)
-        found = Matrix(as_square(values, name), own)
-    if labels is None:
-        return found
-    if found.labels is not None:
-        order = match_names(found.labels, labels, name)
-        return Matrix(found.values[np.ix_(order, order)], list(labels))
-    if len(found.values) != len(labels):
-        raise InputError(f"{name}: found {len(found.values)} rows and columns; expected {len(labels)}")
-    return Matrix(found.values, list(labels))
+    found = find_matrix(source)
+    found.whole.use()
+    _account_for_extras(found, rules)
+    matrix = _values(found.table, found.layout, blank, mirror, _Cells(found.table, found.layout, dimension))
+    names = matrix.labels or [str(k + 1) for k in range(len(matrix.values))]
+    first, symbol = matrix.values[:SHOWN_ROWS], matrix.unit and matrix.unit.symbol
+    columns = [
+        SeenColumn(name, "matrix", first[:, k].tolist(), symbol)
+        for k, name in enumerate(names[:_SHOWN_COLUMNS])
+    ]
+    title = f"a matrix of {len(names)} columns" + ", mirrored from a triangle" * matrix.is_mirrored
+    shown = SeenTable(
+        found.whole.name, title, len(names), [SeenColumn("", "name", names[:SHOWN_ROWS]), *columns]
+    )
+    source.account.tables.append(shown)
+    return matrix
 
 
-def _choose(given: Any) -> tuple[Table, Layout]:
+def warn_of_mirror(source: Source, matrix: Matrix, nothing: str) -> None:
+    if matrix.is_mirrored:
+        source.warn(
+            "half of the matrix is empty, so each value counts in both directions; "
+            f"if it holds in one direction only, write {nothing} in the other half"
+        )
+
+
+def given_matrix(given: Any) -> Matrix | None:
+    """An array or a square data frame that stands in place of a second file."""
+    if isinstance(given, str) or hasattr(given, "__fspath__"):
+        return None
+    if is_table(given) and not (given.shape[0] == given.shape[1] and is_numeric(given)):
+        return None
+    values, labels = square_of(given, "the matrix")
+    return Matrix(as_square(values, "the matrix"), labels)
+
+
+def in_order_of(matrix: Matrix, labels: Sequence[str], name: str) -> Array:
+    """The matrix must have that size, and one that has names is put in their order."""
+    if matrix.labels is not None:
+        order = match_names(matrix.labels, labels, name)
+        return matrix.values[np.ix_(order, order)]
+    if len(matrix.values) != len(labels):
+        raise InputError(f"{name}: found {len(matrix.values)} rows and columns; expected {len(labels)}")
+    return matrix.values
+
+
+def find_matrix(source: Source) -> _Found:
     """The one sheet that holds a matrix."""
-    source = given if isinstance(given, Source) else Source.open(given)
     if "matrix" not in source.parsed:
         fitting, errors = [], []
         for table in sorted(tables(source), key=lambda table: -sum(len(row.cells) for row in table.top)):
             try:
-                fitting.append((table, find_layout(table)))
+                fitting.append(_beside_extras(table))
             except InputError as error:
                 errors.append(error)
         if len(fitting) > 1:
-            errors = [fitting[0][0].error(f"{fitting[1][0].name} holds a matrix too; keep one of the sheets")]
+            errors = [two_sheets([each.whole for each in fitting])]
         source.parsed["matrix"] = fitting[0] if len(fitting) == 1 else errors[0]
     if isinstance(source.parsed["matrix"], InputError):
         raise source.parsed["matrix"]
     return source.parsed["matrix"]
 
 
-def _row_values(table: Table, row: Row, start: int, places: Array, own: int) -> tuple[Array, Array]:
-    """The values in a row's cells from `start` on, and those of the `places` that they fill."""
-    cells = row.cells[start : start + len(places)]
-    for k in np.flatnonzero(places == own).tolist():
-        if cells[k] in BLANKS or cells[k].lower() in UNUSED:
-            cells[k] = "0"
-    kept = np.arange(len(cells))
-    if not BLANKS.isdisjoint(cells):
-        kept = kept[[cell not in BLANKS for cell in cells]]
-        cells = [cell for cell in cells if cell not in BLANKS]
-    values = table.numbers(cells, lambda at, message: table.error(message, row.line, start + int(kept[at])))
-    return values, places[kept]
+def _beside_extras(table: Table) -> _Found:
+    check_matrix_size(table)
+    header = max(table.top[:10], key=lambda row: sum(map(is_word, row.cells[:50])))
+    below = [row for row in table.top if row.line > header.line]
+    left = next(place for place, cell in enumerate(below[0].cells) if cell) if below else 0
+    if not ends_in_total(table, header, below, left):
+        try:
+            return _Found(table, None, [], table, find_layout(table))
+        except InputError as error:
+            found = _extras(table, header, left)
+            if found is None:
+                raise
+            try:
+                rest = table.without(set(found[1]))
+                return _Found(table, *found, rest, find_layout(rest))
+            except InputError:
+                raise error from None
+    extras = sorted({len(header.cells) - 1, *(_extras(table, header, left) or (None, []))[1]})
+    return _Found(table, header, extras, table.without(set(extras)), find_layout(table.without(set(extras))))
 
 
-def _values(table: Table, layout: Layout, blank: float | None, mirror: bool) -> Array:
+def _extras(table: Table, header: Row, left: int) -> tuple[Row | None, list[int]] | None:
+    """The header, if there is one, and the columns that are neither the names nor named after a row."""
+    keys = list(map(name_key, header.cells))
+    body = [row for row in table.top if row.line > header.line]
+    for place in range(min(len(keys), left + 3)):
+        firsts = {name_key(row.cell(place)) for row in body if not is_total_word(row.cell(place))}
+        if len(firsts) > 1 and firsts <= set(keys[place + 1 :]) - {""}:
+            names = {name_key(row.cell(place)) for row in table if row.line > header.line}
+            extras = [
+                k
+                for k, key in enumerate(keys)
+                if k != place and k >= left and (k < place or key not in names)
+            ]
+            is_sound = all(_is_no_item(table, header, k, body) for k in extras if k > place)
+            return (header, extras) if extras and is_sound else None
+    rows = [row for row in table.top if len(row.cells) > 1]
+    columns = range(min(max((len(row.cells) for row in rows), default=0), left + 4))
+    wordy = [k for k in columns if all(is_word(row.cell(k)) for row in rows)]
+    is_headless = (
+        len(wordy) > 1
+        and any(map(is_number, rows[0].cells))
+        and len({row.cell(wordy[0]) for row in rows} & {row.cell(wordy[1]) for row in rows}) == 0
+    )
+    return (None, wordy[1:]) if is_headless else None
+
+
+def _is_no_item(table: Table, header: Row, place: int, body: list[Row]) -> bool:
+    """Whether a column with no row of its name is plainly something else than an item whose row is lost."""
+    heading, cells = header.cells[place], [row.cell(place) for row in body]
+    if any(place in places_named(name, header.cells) for name in table.account.ignored):
+        return True
+    is_rule = len(heading) > 1 and any(
+        likeness(heading, role)[0] >= Likeness.SYNONYM for role in (*STOP_RULES, *FACILITY_RULES)
+    )
+    return is_rule or is_aside(heading) or is_total_word(heading) or not any(map(is_number, cells))
+
+
+def _account_for_extras(found: _Found, rules: Sequence[Role]) -> None:
+    if not found.extras:
+        return
+    table, header = found.whole, found.header or Row(0, [])
+    width, kept = found.extras[-1] + 1, set(found.extras)
+    below = (row for row in table if row.line > header.line)
+    rows = [Row(row.line, [row.cell(k) if k in kept else "" for k in range(width)]) for row in below]
+    headings, shape = [header.cell(k) for k in range(width)], Shape("", tuple(rules))
+    match = Match(headings, lambda k: [row.cells[k] for row in rows], shape, table, among=found.extras)
+    show_columns(table, "columns beside the matrix", header, match, rows)
+
+
+class _Cells:
+    """Reads a row's values, in the unit of the corner cell or else the finest near the top."""
+
+    def __init__(self, table: Table, layout: Layout, dimension: Dimension) -> None:
+        self._table, self._role = table, Role("", "number", unit=dimension)
+        corner = table.top[layout.skipped - 1].cells[0] if layout.skipped and layout.labels else ""
+        self._corner = "" if corner in (layout.labels or ()) else corner
+        self.unit = self._declared = unit_in(self._corner, dimension)
+        tops = [
+            cell
+            for row, (_, start, _) in zip(table.top[layout.skipped :], layout.rows, strict=False)
+            for cell in row.cells[start : layout.stop][:50]
+        ]
+        self._sample = [
+            found for cell in tops if not is_number(cell) and (found := parse_quantity(cell, dimension))
+        ]
+        self._sample = list({(each.unit, each.is_clock): each for each in self._sample}.values())
+
+    def read(self, row: Row, start: int, places: Array, own: int) -> tuple[Array, Array]:
+        """The values in a row's cells from `start` on, and those of the `places` that they fill."""
+        cells = row.cells[start : start + len(places)]
+        for k in np.flatnonzero(places == own).tolist():
+            if cells[k] in BLANKS or cells[k].lower() in UNUSED:
+                cells[k] = "0"
+        kept = np.arange(len(cells))
+        if not BLANKS.isdisjoint(cells):
+            kept = kept[[cell not in BLANKS for cell in cells]]
+            cells = [cell for cell in cells if cell not in BLANKS]
+
+        def fail(at: int, message: str) -> InputError:
+            return self._table.error(message, row.line, start + int(kept[min(at, len(kept) - 1)]))
+
+        if not self._sample or not cells:
+            return self._table.numbers(cells, fail), places[kept]
+        found = quantities(self._table, cells, self._role, fail)
+        measured = in_one_unit(self._corner, [*found, *self._sample], self._declared, False, fail)
+        self.unit = self.unit or measured.unit
+        return measured.in_unit(self.unit)[: len(cells)], places[kept]
+
+
+def _values(table: Table, layout: Layout, blank: float | None, mirror: bool, cells: _Cells) -> Matrix:
     size, columns = len(layout.columns), np.array(layout.columns)
     matrix = np.zeros((size, size), dtype=np.int64)
     filled = np.zeros((size, size), dtype=bool)
     for row, (i, start, j) in zip(islice(table, layout.skipped, None), layout.rows, strict=False):
-        values, places = _row_values(
-            table, row, start, columns[j : j + len(row.cells[start : layout.stop])], i
-        )
+        values, places = cells.read(row, start, columns[j : j + len(row.cells[start : layout.stop])], i)
         if values.dtype.kind == "f":
             matrix = _as_reals(matrix)
         matrix[i, places] = _as_reals(values) if matrix.dtype.kind == "f" else values
         filled[i, places] = True
     np.fill_diagonal(filled, False)
-    if mirror and _is_triangle(filled, layout):
+    is_mirrored = mirror and bool(filled.any()) and _is_triangle(filled, layout)
+    if is_mirrored:
         matrix = np.where(filled.T, matrix.T, matrix)
         filled = filled | filled.T
     np.fill_diagonal(filled, True)
@@ -119,7 +273,7 @@ def _values(table: Table, layout: Layout, blank: float | None, mirror: bool) -> 
             raise table.error(f"found an empty cell in row {i}, column {j} of the matrix; expected a number")
         matrix = _as_reals(matrix) if isinstance(blank, float) else matrix
         matrix[~filled] = blank
-    return matrix
+    return Matrix(matrix, layout.labels, cells.unit, is_mirrored)
 
 
 def _as_reals(values: Array) -> Array:

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from permopt.core.errors import InputError
-from permopt.instances.formats.cells import UNUSED, is_aside, is_blank, is_number, is_total_word, plain_number
+from permopt.core.errors import InputError, WrongShape
+from permopt.instances.formats.cells import UNUSED, is_blank, is_number, is_total_word, plain_number
+from permopt.instances.formats.quantities import parse_quantity
 from permopt.instances.formats.table import Row, Table, name_in
+from permopt.instances.formats.totals import adds_up
 from permopt.instances.frames import match_names
+from permopt.instances.names import name_key
 from permopt.instances.numbers import MAX_DENSE_ITEMS
+
+_FILLED = re.compile(r"[^\s,;|]")
+_CODE = re.compile(r"\d+[A-Zdghlst]")
 
 
 class Layout(NamedTuple):
@@ -39,8 +46,6 @@ class _Outline(NamedTuple):
 
 
 def find_layout(table: Table) -> Layout:
-    if any(len(row.cells) > MAX_DENSE_ITEMS + 2 for row in table.top):
-        raise table.error(f"the matrix is past the limit of {MAX_DENSE_ITEMS:,} columns")
     outlines = []
     for row in table:
         outlines.append(_Outline.of(row))
@@ -49,7 +54,7 @@ def find_layout(table: Table) -> Layout:
     errors = []
     for titles, top in enumerate(table.top):
         try:
-            return _below_titles(table, titles, outlines[titles:])
+            return _of_values(table, _below_titles(table, titles, outlines[titles:]))
         except InputError as error:
             errors.append((len([cell for cell in top.cells if cell]), error))
         if not _could_be_title(top, table.top[titles + 1 :]):
@@ -57,8 +62,55 @@ def find_layout(table: Table) -> Layout:
     raise max(errors, key=lambda failure: failure[0])[1]
 
 
-def _is_word(cell: str) -> bool:
-    return not is_blank(cell) and not is_number(cell) and cell.lower() not in UNUSED
+def _of_values(table: Table, layout: Layout) -> Layout:
+    """A first column of words shows that this is another kind of table, not a matrix with a slip."""
+    rows = list(zip(table.top[layout.skipped :], layout.rows, strict=False))
+    if len(rows) > 1 and all(is_word(row.cell(start)) for row, (_, start, _) in rows):
+        row, (_, start, _) = rows[0]
+        raise table.error(f"found {row.cell(start)!r:.40}; expected a number", row.line, start, WrongShape)
+    return layout
+
+
+def check_matrix_size(table: Table) -> None:
+    """From the first rows and a count of the lines, since to split them all would take a minute."""
+    lines, start, text, last = 0, 0, table.text, ""
+    while lines <= MAX_DENSE_ITEMS + len(table.top) and (found := _FILLED.search(text, start)):
+        lines, start = lines + 1, text.find("\n", found.end()) + 1 or len(text)
+        last = text[found.start() : found.start() + 20]
+    if lines > MAX_DENSE_ITEMS:
+        lines -= is_total_word(last) + _rows_of_titles(table.top)
+    if lines > MAX_DENSE_ITEMS:
+        raise table.error(f"the table is past the limit of {MAX_DENSE_ITEMS:,} rows for a matrix")
+    if any(
+        sum(map(is_number, row.cells)) > MAX_DENSE_ITEMS + 2
+        for row in table.top[:3]
+        if len(row.cells) > MAX_DENSE_ITEMS
+    ):
+        raise table.error(f"the matrix is past the limit of {MAX_DENSE_ITEMS:,} columns")
+
+
+def _rows_of_titles(top: list[Row]) -> int:
+    """How many of the first rows may be titles or a header."""
+    for count, row in enumerate(top):
+        first, *others = row.cells[:20]
+        has_corner = (
+            not is_number(first)
+            and all(map(is_number, others))
+            and others[:1] == top[min(count + 1, len(top) - 1)].cells[:1]
+        )
+        is_counting = len(others) > 2 and (
+            _is_counting(others) and not is_number(first) or _is_counting(row.cells)
+        )
+        if not (has_corner or is_counting or any(map(is_word, others[-3:] or [first]))):
+            return count
+    return len(top)
+
+
+def is_word(cell: str) -> bool:
+    """Not a value, nor the lack of one. A number with a unit is a value, but for names such as `1s`."""
+    if is_blank(cell) or is_number(cell) or cell.lower() in UNUSED:
+        return False
+    return not (cell[0].isdigit() and not _CODE.fullmatch(cell) and parse_quantity(cell))
 
 
 def _is_diagonal(cell: str) -> bool:
@@ -70,9 +122,9 @@ def _could_be_title(row: Row, below: list[Row]) -> bool:
     """A word or two, over rows that are wider. A header is never skipped."""
     cells = [cell for cell in row.cells if cell]
     if len(cells) == 1:
-        return _is_word(cells[0])
-    over_header = any(sum(map(_is_word, other.cells[:5])) > 1 for other in below[:3])
-    return _is_word(cells[0]) and (cells[0].startswith("#") or (len(cells) < 4 and over_header))
+        return is_word(cells[0])
+    over_header = any(sum(map(is_word, other.cells[:5])) > 1 for other in below[:3])
+    return is_word(cells[0]) and (cells[0].startswith("#") or (len(cells) < 4 and over_header))
 
 
 def _is_counting(cells: Sequence[str]) -> bool:
@@ -87,28 +139,27 @@ def _below_titles(table: Table, titles: int, outlines: list[_Outline]) -> Layout
         return layout
     firsts = [outline.first if outline.start == left else "" for outline in outlines]
     numbered = len(firsts) > 1 and _is_counting(firsts) and width - left == len(outlines) + 1
-    if all(firsts) and (sum(map(_is_word, firsts)) > len(firsts) / 2 or numbered):
+    if all(firsts) and (sum(map(is_word, firsts)) > len(firsts) / 2 or numbered):
         return Layout(titles, *_shape(table, outlines, left + 1, True), _labels(table, firsts, outlines))
-    if _is_word(outlines[0].first):
-        raise table.error(f"found {outlines[0].first!r:.40}; expected a number or a header", top.line)
+    if is_word(outlines[0].first):
+        raise table.error(
+            f"found {outlines[0].first!r:.40}; expected a number or a header", top.line, kind=WrongShape
+        )
     return Layout(titles, *_shape(table, outlines, left, False), None)
 
 
 def _with_header(table: Table, titles: int, outlines: list[_Outline], left: int, width: int) -> Layout | None:
     """None if the first row holds values."""
     top, body = table.top[titles], outlines[1:]
-    header, stop = top.cells[left:], None
+    header = top.cells[left:]
     if body and is_total_word(body[-1].first):
-        if body[-1].first not in header or _ends_in_total(table, top, table.top[titles + 1 :], left):
+        if name_key(body[-1].first) not in map(name_key, header):
             body = body[:-1]
     firsts = [outline.first if outline.start == left else "" for outline in body]
     lasts = [outline.last if outline.end == width else "" for outline in body]
     named = bool(body) and all(firsts)
-    if named and len(header) > len(body) + 1 and _keys(header[1 : len(body) + 1]) == _keys(firsts):
-        if all(is_aside(cell) or is_total_word(cell) for cell in header[len(body) + 1 :]):
-            header, stop = header[: len(body) + 1], left + len(body) + 1
 
-    def placed(names: list[str], row_names: list[str] | None, start: int, stop: int | None = stop) -> Layout:
+    def placed(names: list[str], row_names: list[str] | None, start: int, stop: int | None = None) -> Layout:
         labels = _labels(table, row_names or names, body if row_names else [outlines[0]] * len(names))
         for outline in body if stop is None else ():
             if outline.end > start + len(names):
@@ -118,20 +169,24 @@ def _with_header(table: Table, titles: int, outlines: list[_Outline], left: int,
 
     if named and _keys(header[1:]) == _keys(firsts) and _has_numbered_header(table, titles, left, firsts):
         return placed(header[1:], firsts, left + 1)
-    if named and _keys(header) == _keys(firsts) and (any(map(_is_word, header)) or width > len(top.cells)):
+    if named and _keys(header) == _keys(firsts) and (any(map(is_word, header)) or width > len(top.cells)):
         return placed(header, firsts, left + 1)  # the header has no corner cell
-    if any(map(_is_word, lasts)) and _keys(header[: len(body)]) == _keys(lasts):
+    if any(map(is_word, lasts)) and _keys(header[: len(body)]) == _keys(lasts):
         return placed(header[: len(body)], lasts, left, width - 1)  # the names stand on the right
-    if len(header) == len(body) and all(header) and not any(map(_is_word, firsts)):
+    if len(header) == len(body) and all(header) and not any(map(is_word, firsts)):
         if not any(map(is_number, header)) or (len(header) > 1 and _is_counting(header)):
             return placed(header, None, left)
     words = [cell for cell in header[1:] if not is_number(cell) and not is_blank(cell)]
-    if not any(_is_word(word) and not word.startswith(("=", "#")) for word in words) or (
+    if not any(is_word(word) and not word.startswith(("=", "#")) for word in words) or (
         len(words) < len(header) - 1 and header[0]
     ):
         return None
     if not named or len(words) != len(body) or len(words) != len(header) - 1:
-        raise table.error(f"found {len(body)} rows below {len(words)} names; expected a square", top.line)
+        message = f"found {len(body)} rows below {len(words)} names; a matrix has a row for each name"
+        known = set(_keys(firsts))
+        if 0 < len(lost := [word for word in words if name_key(word) not in known]) < min(len(words) - 1, 9):
+            message += f", and {', '.join(map(repr, lost))} has none; --ignore HEADING leaves a column out"
+        raise table.error(message, top.line, kind=WrongShape)
     if len(body) > 1 and all(outline.end <= left + 1 + len(body) for outline in body):
         # A mileage chart leaves out the row and the column that would be empty.
         for shift, names in enumerate(([*firsts, words[-1]], [words[0], *firsts])):
@@ -141,37 +196,35 @@ def _with_header(table: Table, titles: int, outlines: list[_Outline], left: int,
     return placed(words, firsts, left + 1)
 
 
-def _ends_in_total(table: Table, header: Row, below: list[Row], left: int) -> bool:
+def ends_in_total(table: Table, header: Row, below: list[Row], left: int) -> bool:
     """Whether the last column adds up the others, and is not an item that happens to be named Total."""
 
-    def adds_up(row: Row) -> bool:
+    def is_sum(row: Row) -> bool:
         parts = [Row(row.line, ["", cell]) for cell in row.cells[left + 1 : -1] if is_number(cell)]
-        return table.is_total(Row(row.line, [header.cells[-1], row.cells[-1]]), parts)
+        return adds_up(table, Row(row.line, ["", row.cells[-1]]), parts)
 
-    return len(below) > 3 and all(map(adds_up, below[:3]))
+    return is_total_word(header.cells[-1]) and len(below) > 3 and all(map(is_sum, below[:3]))
 
 
 def _keys(names: list[str]) -> list[str]:
-    return sorted(name.casefold() for name in names)
+    return sorted(map(name_key, names))
 
 
 def _columns(table: Table, line: int, header: list[str], labels: list[str]) -> list[int]:
     """The row that each column is named after, in any letter case where that leaves no doubt."""
-    by_key = {label.casefold(): label for label in labels}
-    names = [name_in(name) for name in header]
-    if len(by_key) == len(labels):
-        names = [by_key.get(name.casefold(), name) for name in names]
     try:
-        order = match_names(names, labels, "the header")
+        order = match_names([name_in(name) for name in header], labels, "the header")
     except InputError as error:
-        raise table.error(f"{error}; the columns must have the names of the rows", line) from None
+        raise table.error(
+            f"{error}; the columns must have the names of the rows", line, kind=WrongShape
+        ) from None
     return sorted(range(len(order)), key=order.__getitem__)
 
 
 def _has_numbered_header(table: Table, titles: int, left: int, names: list[str]) -> bool:
     """The first row repeats the first column in a symmetric matrix too: are these names or values?"""
     corner = table.top[titles].cell(left)
-    if any(map(_is_word, names)) or _is_word(corner):
+    if any(map(is_word, names)) or is_word(corner):
         return True
     if corner or len(set(names)) < len(names):
         return False
@@ -217,6 +270,7 @@ def _shape(
     if width == count or (named and lengths == list(range(count)) and not ends_on_diagonal):
         return [(i, left, 0) for i in range(count)], list(range(count))
     odd = next((outline for outline in outlines if outline.end - left > count), outlines[0])
-    raise table.error(
-        f"found {count} rows of up to {width} values; expected a square or triangular matrix", odd.line
+    message = (
+        f"found {count} rows of up to {width} values; a matrix has as many rows as columns, or is a triangle"
     )
+    raise table.error(message, odd.line, kind=WrongShape)

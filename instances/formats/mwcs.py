@@ -7,25 +7,28 @@ from typing import Any
 
 import numpy as np
 
-from permopt.core.errors import InputError
+from permopt.core.errors import InputError, MissingFlag
 from permopt.core.types import Array
-from permopt.instances.formats.columns import Column, has_columns, read_columns
+from permopt.instances.formats.account import ignore_flag
+from permopt.instances.formats.columns import read_columns
+from permopt.instances.formats.header import has_columns, roles_in
+from permopt.instances.formats.shapes import ARCS, EDGES, FROM, NODE_WEIGHT, NODES, TO
+from permopt.instances.formats.sheets import tables
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tokens import Tokens, to_array
 from permopt.instances.mwcs import Mwcs
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size
 
-_FROM = Column("from", "source", "node 1", "node a", "tail", "u")
-_TO = Column("to", "target", "node 2", "node b", "head", "v")
-_NODE = Column("node", "name", "id", "vertex", "block", "gene")
-_WEIGHT = Column("weight", "value", "score", "profit")
+_SECTIONS = ("comment", "comments", "graph", "terminals")
+_IDLE_SECTIONS = ("coordinates",)
+_KEYS = "E|T|Nodes|Edges|Terminals|END|EOF|SECTION"
 _FLAGS = re.IGNORECASE | re.MULTILINE
 
 
 def recognise(source: Source) -> int:
     if _is_steinlib(source):
         return CERTAIN
-    is_bare = has_columns(source, _FROM, _TO) and not has_columns(source, _FROM, _TO, _WEIGHT)
+    is_bare = has_columns(source, EDGES) and len(roles_in(source, ARCS)) == len(roles_in(source, EDGES)) == 2
     return POSSIBLE if is_bare else NO
 
 
@@ -36,12 +39,16 @@ def read(source: Source, weights: Any = None, root: Any = None) -> Mwcs:
             raise source.error("a SteinLib file holds its own weights; leave out --weights")
         return _read_steinlib(source, roots)
     if weights is None:
-        raise source.error("a table of edges needs --weights FILE, with the columns node and weight")
-    nodes = read_columns(weights, _NODE, _WEIGHT)
+        read_columns(source, EDGES)
+        raise source.error(
+            "a table of edges needs --weights FILE, with the columns node and weight", kind=MissingFlag
+        )
+    tables(source)  # --sheet is for this file first
+    nodes = read_columns(source.beside(weights), NODES)
     check_size(len(nodes), "nodes", MAX_SPARSE_ITEMS)
-    labels, edges = nodes.labels(_NODE) or [], read_columns(source, _FROM, _TO)
-    ends = np.column_stack([edges.positions(column, labels) for column in (_FROM, _TO)])
-    return Mwcs(nodes.numbers(_WEIGHT), ends, root=roots, labels=labels, name=source.stem)
+    labels, edges = nodes.labels(), read_columns(source, EDGES, names=nodes.labels())
+    ends = np.column_stack([edges.positions(column, labels) for column in (FROM, TO)])
+    return Mwcs(nodes.numbers(NODE_WEIGHT), ends, root=roots, labels=labels, name=source.stem)
 
 
 def _is_steinlib(source: Source) -> bool:
@@ -49,6 +56,7 @@ def _is_steinlib(source: Source) -> bool:
 
 
 def _read_steinlib(source: Source, roots: list[str] | None) -> Mwcs:
+    source = _with_known_sections(source)
     if foreign := re.search(r"^[ \t]*(A|TP|Arcs|Root|RootP)[ \t]+\d", source.text, _FLAGS):
         message = f"found {foreign[1]!r}, which belongs to another Steiner problem; expected E and T lines"
         raise source.error(message, _line_at(source, foreign.start()))
@@ -71,6 +79,35 @@ def _read_steinlib(source: Source, roots: list[str] | None) -> Mwcs:
         )
     ends = np.column_stack([edges.nodes(0, size), edges.nodes(1, size)])
     return Mwcs(weights.numbers(1)[nodes.argsort()], ends, root=roots, name=source.stem)
+
+
+def _with_known_sections(source: Source) -> Source:
+    """The file with its other sections blanked, if they change nothing or --ignore names them."""
+    found = list(re.finditer(r"^[ \t]*SECTION[ \t]+(.*\S)", source.text, _FLAGS))
+    names, text = [each[1] for each in found], source.text
+    ignored = source.account.ignores(names)
+    for place in reversed(range(len(found))):
+        name, start = names[place], found[place].start()
+        end = found[place + 1].start() if place + 1 < len(found) else len(source.text)
+        if name.lower() in _SECTIONS[2:]:
+            if odd := re.compile(rf"^[ \t]*(?!(?:{_KEYS}|A|TP|Arcs|RootP?)\b)[^\s#]\S*", _FLAGS).search(
+                source.text, start, end
+            ):
+                raise source.error(
+                    f"found {odd[0].strip()!r:.40} in the section {name}, which cannot be honoured",
+                    _line_at(source, odd.start()),
+                )
+            continue
+        if name.lower() in _IDLE_SECTIONS and place not in ignored:
+            source.warn(f"the section {name} is not used")
+        elif name.lower() not in _SECTIONS and place not in ignored:
+            message = (
+                f"found the section {name:.40}, which cannot be honoured; "
+                f"{ignore_flag(name[:40])} solves without"
+            )
+            raise source.error(message, _line_at(source, start))
+        text = text[:start] + "\n" * text.count("\n", start, end) + text[end:]
+    return Source(text.encode(errors="replace"), source.name, source.account)
 
 
 def _line_at(source: Source, offset: int) -> int:

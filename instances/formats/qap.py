@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from permopt.core.errors import InputError
+from permopt.core.errors import InputError, MissingFlag
 from permopt.core.types import Ints
-from permopt.instances.formats.matrix import read_matrix
+from permopt.instances.formats.cities import read_distances
+from permopt.instances.formats.matrix import Matrix, given_matrix, is_matrix, read_matrix, warn_of_mirror
+from permopt.instances.formats.pair_lists import is_pair_list, read_pair_list
+from permopt.instances.formats.shapes import FACILITY_RULES, FLOWS
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
 from permopt.instances.numbers import check_size
@@ -31,11 +34,21 @@ def recognise(source: Source) -> int:
 
 def read(source: Source, distances: Any = None, fix: Any = None) -> Qap:
     if distances is not None:
-        (flow, labels), (distance, sites) = read_matrix(source, blank=0), read_matrix(distances)
-        return Qap(flow, distance, fix=fix, labels=labels, site_labels=sites, name=source.stem)
+        flows = read_flows(source)
+        sites = given_matrix(distances) or read_distances(source.beside(distances), None)
+        source.account.unit = None  # a flow times a distance has none
+        return Qap(
+            flows.values,
+            sites.values,
+            fix=fix,
+            labels=flows.labels,
+            site_labels=sites.labels,
+            name=source.stem,
+        )
     if not source.head.lstrip()[:1].isdigit() or any(mark in source.head for mark in ",;"):
         raise source.error(
-            "expected QAPLIB's size and two matrices, or a table of flows and --distances FILE"
+            "expected QAPLIB's size and two matrices, or a table of flows and --distances FILE",
+            kind=MissingFlag,
         )
     tokens = Tokens(source)
     size = tokens.integer("the number of facilities", 1)
@@ -43,6 +56,15 @@ def read(source: Source, distances: Any = None, fix: Any = None) -> Qap:
     flow, distance = (tokens.numbers(size * size, f"the {what} matrix") for what in ("flow", "distance"))
     tokens.finish("the distance matrix")
     return Qap(flow.reshape(size, size), distance.reshape(size, size), fix=fix, name=source.stem)
+
+
+def read_flows(source: Source) -> Matrix:
+    if is_pair_list(source, FLOWS, headed=is_matrix(source)):
+        found = read_pair_list(source, FLOWS, add=True)
+        return Matrix(found.dense(0), found.labels)
+    matrix = read_matrix(source, blank=0, rules=FACILITY_RULES)
+    warn_of_mirror(source, matrix, "0")
+    return matrix
 
 
 def format_solution(instance: Qap, sites: Ints) -> str:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from permopt.core.errors import MissingFlag
 from permopt.core.types import Ints
 from permopt.instances.cities import rotated
-from permopt.instances.formats.cities import TOUR_TYPES, read_free_cities
+from permopt.instances.formats.cities import TOUR_TYPES, read_free_cities, warn_of_depot, with_first
 from permopt.instances.formats.source import NO, POSSIBLE, Source
 from permopt.instances.formats.tsplib import format_tours, read_tours, tsplib_type
 from permopt.instances.salesmen import Salesmen
@@ -22,6 +23,14 @@ def recognise(source: Source) -> int:
 
 def read(source: Source, **flags: Any) -> Salesmen:
     file = read_free_cities(source, "salesmen")
+    if file.depot:
+        file = with_first(file, file.depot)
+    elif file.depot is None and file.labels:
+        warn_of_depot(source, file.labels, [0], "the depot is the first stop of the table, so move it there")
+    if not {"salesmen", "sizes"} & flags.keys():
+        raise source.error(
+            "give the number of salesmen (--salesmen) or each one's cities (--sizes)", kind=MissingFlag
+        )
     salesmen = Salesmen(file.costs, labels=file.labels, name=file.name, **flags)
     salesmen.display = file.display
     return salesmen

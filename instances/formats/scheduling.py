@@ -3,36 +3,37 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from permopt.instances.formats.columns import Column, has_columns, read_columns
+from permopt.instances.formats.columns import read_columns
+from permopt.instances.formats.header import certainty, roles_in
+from permopt.instances.formats.headings import Likeness, unit_in
+from permopt.instances.formats.roles import Role, Shape
+from permopt.instances.formats.shapes import DUE, JOBS, PREDECESSORS, SUCCESSORS, TIME, WEIGHT
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
 from permopt.instances.numbers import check_size
 from permopt.instances.precedences import named_pairs
 from permopt.instances.scheduling import MOST_MACHINES, Scheduling
 
-_JOB = Column("job", "name", "order", "task", "id", "item", optional=True)
-_TIME = Column("time", "processing time", "duration", "length", "hours", "minutes", "days", "p")
-_WEIGHT = Column("weight", "priority", "penalty", "importance", "w", optional=True)
-_DUE = Column("due", "due date", "due time", "deadline", "d")
-_AFTER = Column("predecessors", "after", "depends on", "prerequisites", optional=True)
-_RELEASE = Column("release", "release time", "release date", optional=True)
 _INSTANCES_IN_A_SET = 125
 
 
 def recognise(source: Source) -> int:
     if not is_all_numbers(source.head):
-        return CERTAIN if has_columns(source, _TIME, _DUE) else NO
-    # A set has no header, and twenty whole numbers on each line.
+        return certainty(source, JOBS)
+    # A set has no header. It has twenty whole numbers on each line, or three lines for each instance.
     lines = source.head.strip().split("\n", 4)[:4]
-    if (
-        len(lines) < 4
-        or any(len(line.split()) != 20 for line in lines[:2])
-        or re.search(r"[-.eE]", source.head)
-    ):
+    widths = {len(line.split()) for line in lines[:2]}
+    rows = 3 * _INSTANCES_IN_A_SET
+    is_set = widths == {20} or (
+        len(widths) == 1 and widths != {rows} and source.text.strip().count("\n") == rows - 1
+    )
+    if len(lines) < 4 or not is_set or re.search(r"[-.eE]", source.head):
         return NO
     count = len(source.text.split()) if len(source.text) < 2**25 else 1
     return NO if count % (3 * _INSTANCES_IN_A_SET) else CERTAIN if "0" not in lines[0].split() else POSSIBLE
@@ -44,12 +45,16 @@ def read(
     jobs: int | None = None,
     machines: int | None = None,
     before: Any = None,
+    start: Any = None,
 ) -> Scheduling:
     if is_all_numbers(source.head):
+        if start is not None:
+            raise source.error("--start is for tables with dates or clock times")
         return _read_set(source, instance, jobs, machines, named_pairs(before))
     if instance not in (None, 1) or jobs is not None:
         raise source.error("--instance and --jobs are for OR-Library files; a table holds one instance")
-    return _read_table(source, machines or 1, named_pairs(before))
+    fields = fields_of(source, machines, start)
+    return Scheduling(**fields | {"before": fields["before"] + named_pairs(before)}, name=source.stem)
 
 
 def _read_set(
@@ -84,28 +89,56 @@ def _jobs_in_set(source: Source, numbers: int) -> int:
     )
 
 
-def _read_table(source: Source, machines: int, before: list[Any]) -> Scheduling:
-    """Unlike machines have the columns time 1, time 2 and so on in place of time."""
-    check_size(machines, "machines", MOST_MACHINES)
-    time_columns = [Column(f"time {machine + 1}") for machine in range(machines)]
-    if machines == 1 or not has_columns(source, time_columns[0]):
-        time_columns = [_TIME]
-    elif has_columns(source, Column(f"time {machines + 1}")):
-        raise source.error(f"the table has times for more machines than the {machines} of --machines")
-    table = read_columns(source, _JOB, *time_columns, _WEIGHT, _DUE, _AFTER, _RELEASE)
-    check_size(len(table), "jobs")
-    if (releases := table.numbers(_RELEASE, blank=0)).any():
-        raise table.error(
-            int(releases.nonzero()[0][0]), _RELEASE, "scheduling has no release times; expected 0"
-        )
-    labels = table.labels(_JOB) or [str(row + 1) for row in range(len(table))]
-    pairs = [(first, second) for second, listed in enumerate(table.lists(_AFTER, labels)) for first in listed]
-    return Scheduling(
-        np.column_stack([table.numbers(column, least=0) for column in time_columns]),
-        table.numbers(_WEIGHT, least=0) if _WEIGHT in table else None,
-        table.numbers(_DUE),
-        machines=machines,
-        before=pairs + before,
-        labels=labels,
-        name=source.stem,
+@cache
+def _time_on(machine: int) -> Role:
+    words = ("time", "processing time", "duration", "p", "time m", "time machine", "time on machine")
+    return replace(TIME, name=f"time {machine}", synonyms=", ".join(f"={word} {machine}" for word in words))
+
+
+def _has_time_on(source: Source, machine: int) -> bool:
+    return roles_in(source, Shape("", (_time_on(machine),))).get(_time_on(machine), 0) >= Likeness.PHRASE
+
+
+def machines_in(source: Source) -> int:
+    """How many have a column of times of their own, or 1."""
+    return max(
+        1, next(machine for machine in range(MOST_MACHINES + 1) if not _has_time_on(source, machine + 1))
     )
+
+
+def fields_of(
+    source: Source, machines: int | None = None, start: Any = None, needs_due: bool = True
+) -> dict[str, Any]:
+    """Unlike machines have the columns time 1, time 2 and so on in place of time."""
+    count = machines or 1
+    check_size(count, "machines", MOST_MACHINES)
+    times = [TIME]
+    if _has_time_on(source, 1) and (count > 1 or _has_time_on(source, 2)):
+        times = [_time_on(machine + 1) for machine in range(count)]
+        if _has_time_on(source, count + 1):
+            raise source.error(f"the table has times for more machines than the {count} of --machines")
+    due = DUE if needs_due else replace(DUE, required=False, guess="ask")
+    roles = [
+        new for role in JOBS.roles for new in (times if role is TIME else [due if role is DUE else role])
+    ]
+    is_usual = needs_due and times == [TIME]
+    table = read_columns(source, JOBS if is_usual else Shape(JOBS.title, tuple(roles)), start)
+    check_size(len(table), "jobs")
+    labels = table.labels()
+    fields = {
+        "times": np.column_stack([table.numbers(role, least=0) for role in times]),
+        "weights": table.numbers(WEIGHT, least=0) if WEIGHT in table else None,
+        "due": table.numbers(due) if due in table else None,
+        "before": table.pairs(PREDECESSORS, SUCCESSORS, labels).tolist(),
+    }
+    if WEIGHT in table and (unit := unit_in(table.heading(WEIGHT), "mass")):
+        table.table.warn(
+            f"{table.heading(WEIGHT)!r} is in {unit.symbol}, but is read as the cost of being late"
+        )
+    if due in table and table.is_clock(due) and start is None:
+        table.table.warn(
+            f"{table.heading(due)!r} counts from 0:00; if these are times of day, give --start, "
+            "as in --start 08:00"
+        )
+    table.keep_unit()
+    return fields | {"machines": count, "labels": labels}

@@ -8,21 +8,23 @@ from typing import Any
 import numpy as np
 
 from permopt.core.errors import InputError
+from permopt.core.types import Array
 from permopt.instances.formats.cells import is_blank, is_number
-from permopt.instances.formats.rectangle import find_name, read_rectangle
+from permopt.instances.formats.headings import likeness
+from permopt.instances.formats.rankings import looks_like_ballots, warn_of_ballots
+from permopt.instances.formats.rectangle import fullest, is_mark, outline, read_rectangle
+from permopt.instances.formats.shapes import COLUMN_WEIGHT, DURATION, MARKS
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
-from permopt.instances.formats.table import tables
+from permopt.instances.formats.table import Row
 from permopt.instances.formats.tokens import Tokens
-from permopt.instances.numbers import check_size
+from permopt.instances.names import name_key
+from permopt.instances.numbers import MAX_DENSE_ITEMS, check_size
 from permopt.instances.seriation import Seriation
 
-_PRESENT, _ABSENT = ("x", "yes", "y", "true", "present", "+", "*", "✓"), ("no", "n", "false", "absent")
-_MARKS = dict.fromkeys(_PRESENT, 1) | dict.fromkeys(_ABSENT, 0)
-_DURATION = ("duration", "time", "minutes", "hours", "days")
-_WEIGHT = ("weight", "cost", "daily cost", "fee", "wage")
+_LOOKED_AT = 400  # columns, to tell the problem
 
 # A name, two counts on lines of their own or on one, then a line that starts with marks
-_TALENT = re.compile(r"\s*[^\n,;\t]+\n\s*(\d{1,9})\s+\d{1,9}[ \t]*\n\s*([01][ \t][^\n]*)", re.ASCII)
+_TALENT = re.compile(r"\s*[^\n,;\t]+\n\s*(\d{1,18})\s+\d{1,18}[ \t]*\n\s*([01][ \t][^\n]*)", re.ASCII)
 _DZN_NAMES = {
     "scenes": ("numScenes", "num_pieces"),
     "actors": ("numActors", "num_players"),
@@ -38,27 +40,46 @@ def recognise(source: Source) -> int:
     if _DZN_TABLE.search(source.head) or (talent and len(talent[2].split()) == int(talent[1]) + 1):
         return CERTAIN
     try:
-        rows = [row.cells for row in tables(source)[0].top if len(row.cells) > 1]
+        table = fullest(source)
+        is_narrow = max(len(row.cells) for row in table.top) <= MAX_DENSE_ITEMS
+        rows = [Row(row.line, row.cells[:_LOOKED_AT]) for row in table.top]
+        found = outline(table, rows, MARKS, COLUMN_WEIGHT) if is_narrow and len(rows) > 1 else None
     except InputError:
         return NO
-    if len(rows) < 2:
+    if found is None:
         return NO
-    heading, names = rows[0], [row[0] for row in rows[1:]]
-    timed = find_name(heading, *_DURATION)
-    cells = [
-        cell.lower()
-        for row in rows[1:]
-        if find_name(row[:1], *_WEIGHT, *_DURATION) is None
-        for place, cell in enumerate(row)
-        if place not in (0, timed) and not is_blank(cell)
+    heading = (found.header or found.rows[0]).cells
+    body = [
+        row for row in found.rows if found.naming is None or not likeness(row.cell(found.naming), DURATION)[0]
     ]
+    cells = {cell.lower() for row in body for k in found.places if not is_blank(cell := row.cell(k))}
+    if not cells:
+        return NO
     # A matrix of costs or arcs names its rows as its columns, or not at all.
-    is_square = set(names) <= set(heading) or all(map(is_number, heading))
-    if not cells or len(heading) < 3 or is_square:
-        return NO if len(rows) == len(heading) or not cells or not set(cells) <= {"0", "1"} else POSSIBLE
-    if set(cells) <= {"0", "1", *_MARKS} and (len(heading) > 4 or not all(map(is_number, cells))):
+    is_square = {row.cells[0] for row in found.rows} <= set(heading) or all(map(is_number, heading))
+    if len(heading) < 3 or is_square:
+        return (
+            POSSIBLE
+            if cells <= {"0", "1"} and len(found.places) != len(found.rows) and len(heading) > 2
+            else NO
+        )
+    if all(map(is_mark, cells)) and (
+        len(found.places) > 3 or (len(found.places) > 1 and not all(map(is_number, cells)))
+    ):
         return CERTAIN
-    return POSSIBLE if len(heading) > 4 and all(cell.isdigit() or cell in _MARKS for cell in cells) else NO
+    if len(found.places) > 1 and looks_like_ballots(source) == CERTAIN:
+        return NO
+    is_counts = all(cell.isdigit() or is_mark(cell) for cell in cells)
+    return (
+        POSSIBLE
+        if is_counts
+        and (
+            len(found.places) > 3
+            or (len(found.places) > 2 and found.others)
+            or (len(found.places) > 1 and all(map(is_mark, cells)))
+        )
+        else NO
+    )
 
 
 def read(
@@ -69,7 +90,7 @@ def read(
     elif _TALENT.match(source.head):
         data = _read_talent(source)
     else:
-        data, transpose = _read_table(source, transpose), False
+        data, transpose = fields_of(source, transpose), False
     if transpose:
         data = {"table": data["table"].T, "durations": data["weights"], "weights": data["durations"]}
     return Seriation(**data, objective=objective, threshold=threshold, name=source.stem)
@@ -109,6 +130,8 @@ def _read_dzn(source: Source) -> dict[str, Any]:
         for meaning, names in _DZN_NAMES.items():
             if name.strip() in names:
                 found[meaning] = Tokens(source, numbers, first_line)
+        if value and not any(name.strip() in names for names in _DZN_NAMES.values()):
+            source.warn(f"the parameter {name.strip()!r:.40} is not used")
         line += statement.count("\n")
     for meaning in ("scenes", "actors", "table"):
         if meaning not in found:
@@ -122,31 +145,41 @@ def _read_dzn(source: Source) -> dict[str, Any]:
     return data | {"table": data["table"].reshape(actors, scenes).T}
 
 
-def _read_table(source: Source, transpose: bool) -> dict[str, Any]:
-    values, blank, rows, columns = read_rectangle(source, _MARKS)
+def fields_of(source: Source, transpose: bool = False) -> dict[str, Any]:
+    values, rows, columns, durations, weights = read_rectangle(source, MARKS, transpose)
     if transpose:
-        values, blank, rows, columns = values.T, blank.T, columns, rows
-    for names, synonyms in ((rows, _DURATION), (columns, _WEIGHT)):
-        if find_name(names, synonyms[0]) is not None:
-            remedy = "leave out" if transpose else "add"
-            raise source.error(
-                f"durations belong to the rows to order and weights to the others, but {synonyms[0]} "
-                f"lies the other way; {remedy} --transpose"
-            )
-    timed, weighted = find_name(columns, *_DURATION), find_name(rows, *_WEIGHT)
-    kept_rows = [i for i in range(values.shape[0]) if i != weighted]
-    kept_columns = [k for k in range(values.shape[1]) if k != timed]
-    data: dict[str, Any] = {
-        "table": values[np.ix_(kept_rows, kept_columns)],
-        "labels": rows and [rows[i] for i in kept_rows],
-        "column_names": columns and [columns[k] for k in kept_columns],
+        values, rows, columns, durations, weights = values.T, columns, rows, weights, durations
+    warn_of_ballots(source, "marks of presence")
+    warn_of_dissimilarities(source, values, rows, columns)
+    return {
+        "table": values,
+        "durations": durations,
+        "weights": weights,
+        "labels": rows,
+        "column_names": columns,
     }
-    for what, line, kept, names, cells, empty in (
-        ("duration", timed, kept_rows, rows, values, blank),
-        ("weight", weighted, kept_columns, columns, values.T, blank.T),
-    ):
-        if line is not None:
-            if lacking := [names[i] if names else i + 1 for i in kept if empty[i, line]]:
-                raise source.error(f"found no {what} for {lacking[0]!r}; expected a number")
-            data[what + "s"] = cells[kept, line]
-    return data
+
+
+def warn_of_dissimilarities(
+    source: Source, values: Array, rows: list[str] | None, columns: list[str] | None
+) -> None:
+    """A square of amounts that is symmetric or a triangle, or whose columns are its rows."""
+    if len(values) < 3 or values.shape[0] != values.shape[1] or np.isin(values, (0, 1)).all():
+        return
+    is_paired = (
+        rows is not None
+        and sorted(map(name_key, rows)) == sorted(map(name_key, columns or ()))
+        and not all(map(str.isdigit, rows))
+    )
+    is_triangle = any(
+        np.count_nonzero(half(values, side))
+        == np.count_nonzero(values)
+        == len(values) * (len(values) - 1) // 2
+        for half, side in ((np.tril, -1), (np.triu, 1))
+    )
+    if is_paired or is_triangle or np.allclose(values, values.T):
+        source.warn(
+            "this looks like a matrix of dissimilarities, "
+            "but each value above zero is read as a mark of presence; "
+            "to order items by their dissimilarities, use --problem tsp --path"
+        )

@@ -11,17 +11,21 @@ from permopt.core.errors import InputError
 from permopt.core.result import check_format
 from permopt.core.types import Solution
 from permopt.instances.base import Instance
-from permopt.instances.formats.columns import Column, Columns, has_columns, read_columns, split_names
+from permopt.instances.formats.columns import Columns, read_columns, split_names
+from permopt.instances.formats.header import has_columns
+from permopt.instances.formats.headings import Likeness
+from permopt.instances.formats.roles import Role, Shape
 from permopt.instances.formats.source import Source
+from permopt.instances.names import Names
 from permopt.instances.numbers import MAX_SPARSE_ITEMS
 
-_STEP = Column("step", optional=True)
-_SITE = Column("site")
+_STEP = Role("step", "number")
+_SITE = Role("site", "reference", required=True)
 
 
-def site_names(instance: Instance) -> Sequence[str]:
+def site_names(instance: Instance) -> Names:
     """What an assignment's entries are called."""
-    return getattr(instance, "site_labels", None) or [str(site + 1) for site in range(instance.size)]
+    return getattr(instance, "site_labels", None) or Names(range(1, instance.size + 1))
 
 
 def solution_rows(instance: Instance, solution: Solution) -> list[list[Any]]:
@@ -41,30 +45,31 @@ def solution_rows(instance: Instance, solution: Solution) -> list[list[Any]]:
         sites = site_names(instance)
         columns["site"] = [sites[site] for site in solution]
     columns |= {title: values for title, values in instance.columns(solution).items() if title not in columns}
+    columns |= {f"{title} at": values for title, values in instance.dated_columns(solution).items()}
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def is_solution_table(instance: Instance, source: Source) -> bool:
-    return has_columns(source, _item_column(instance))
+    return has_columns(source, Shape("solutions", (_item_column(instance),)), Likeness.SYNONYM)
 
 
-def _item_column(instance: Instance) -> Column:
-    return Column(instance.item, "name", "item")
+def _item_column(instance: Instance) -> Role:
+    return Role(instance.item, "reference", "name, item", required=True)
 
 
 def parse_table(instance: Instance, source: Source) -> Any:
     """The steps give the order, so sorting the rows does no harm. Without steps, the rows do."""
-    item, group = _item_column(instance), Column(instance.group, "group")
+    item, group = _item_column(instance), Role(instance.group, "number", "group", required=True)
     extra = {"groups": [group], "assignment": [_SITE]}.get(instance.solution_key, [])
-    table = read_columns(source, item, _STEP, *extra)
-    rows = np.argsort(table.numbers(_STEP, blank=None if _STEP in table else 0), kind="stable")
-    items = table.positions(item, [label.strip() for label in instance.labels])[rows]
+    table = read_columns(source, Shape("solutions", (item, _STEP, *extra)))
+    rows = np.argsort(table.numbers(_STEP), kind="stable") if _STEP in table else np.arange(len(table))
+    items = table.positions(item, instance.labels)[rows]
     if instance.solution_key == "assignment":
         return table.positions(_SITE, site_names(instance))[rows][instance.as_permutation(items).argsort()]
     return _grouped(table, group, rows, items) if instance.solution_key == "groups" else items
 
 
-def _grouped(table: Columns, column: Column, rows: Any, items: Any) -> list[list[int]]:
+def _grouped(table: Columns, column: Role, rows: Any, items: Any) -> list[list[int]]:
     numbers = table.integers(column, least=1)
     if numbers.max(initial=0) > MAX_SPARSE_ITEMS:
         raise table.error(int(numbers.argmax()), column, f"expected at most {MAX_SPARSE_ITEMS:,}")
@@ -77,14 +82,13 @@ def _grouped(table: Columns, column: Column, rows: Any, items: Any) -> list[list
 def parse_names(instance: Instance, source: Source) -> Any:
     """Names in order, with a line for each group if there are groups."""
     names = site_names(instance) if instance.solution_key == "assignment" else instance.labels
-    known = {name.strip(): position for position, name in enumerate(names)}
     lines = []
     for number, line in enumerate(source.text.split("\n"), 1):
-        found = split_names(line.strip(), known)
-        if unknown := [name for name in found if name not in known]:
+        found = split_names(line.strip(), names)
+        if unknown := [name for name in found if len(names.matches(name)) != 1]:
             expected = f"a name such as {names[0]!r:.40}, or a table with the heading {instance.item}"
             raise source.error(f"found {unknown[0]!r:.40}; expected {expected}", number)
-        lines.append([known[name] for name in found])
+        lines.append([names.matches(name)[0] for name in found])
     if not any(lines):
         raise source.error(f"found no {instance.item} names")
     if instance.solution_key == "groups":

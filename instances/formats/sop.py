@@ -13,11 +13,14 @@ import numpy as np
 from permopt.core.types import Array, Ints
 from permopt.instances.base import as_labels
 from permopt.instances.formats import tsp
-from permopt.instances.formats.columns import Column, read_columns
-from permopt.instances.formats.matrix import is_matrix, read_matrix
+from permopt.instances.formats.cities import read_distances, warn_of_depot
+from permopt.instances.formats.columns import read_columns
+from permopt.instances.formats.matrix import is_matrix, warn_of_mirror
+from permopt.instances.formats.shapes import EARLIER, LATER, PRECEDENCES
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
 from permopt.instances.formats.tsplib import Tsplib, tsplib_type
+from permopt.instances.names import Names
 from permopt.instances.precedences import as_pairs, named_pairs
 from permopt.instances.sop import Sop
 
@@ -27,8 +30,6 @@ SOLUTION_ENDINGS, format_solution, parse_solution = (
     tsp.parse_solution,
 )
 
-_EARLIER = Column("before", "earlier", "predecessor", "first", "from")
-_LATER = Column("after", "later", "successor", "second", "then", "to")
 _MARK = -1
 
 
@@ -51,7 +52,9 @@ def read(source: Source, before: Any = None, precedences: Any = None) -> Sop:
         pairs = np.argwhere(marks.T)
         values = np.where(marks, 0, values)  # no order can use these arcs
     if precedences is not None:
-        pairs = np.vstack([pairs, _read_pairs(precedences, as_labels(labels, len(values), Sop.item))])
+        pairs = np.vstack(
+            [pairs, _read_pairs(source.beside(precedences), as_labels(labels, len(values), Sop.item))]
+        )
     if before is not None:
         pairs = np.vstack([pairs, as_pairs(Sop(values, labels=labels), named_pairs(before))])
     return Sop(values, before=pairs, labels=labels, name=name)
@@ -59,15 +62,18 @@ def read(source: Source, before: Any = None, precedences: Any = None) -> Sop:
 
 def _read_costs(source: Source) -> tuple[Array, list[str] | None, str, bool]:
     """The matrix, its labels and name, and whether -1 marks precedences in it."""
-    if kind := tsplib_type(source):
-        if kind != "SOP":
-            raise source.error(f"this TSPLIB file is of TYPE {kind}; expected SOP")
+    if tsplib_type(source):
         file = Tsplib(source)
+        file.account_for(("SOP",), ("EDGE_WEIGHT",))
         return file.matrix(), None, file.name, True
     if (bare := _bare_matrix(source)) is not None:
         return bare, None, source.stem, True
-    values, labels = read_matrix(source, blank=np.inf)
-    return values, labels, source.stem, _has_marked_ends(values)
+    matrix = read_distances(source, np.inf)
+    warn_of_mirror(source, matrix, "inf")
+    if matrix.labels:
+        ends: list[int | None] = [0, len(matrix.labels) - 1]
+        warn_of_depot(source, matrix.labels, ends, "the path leads from the table's first row to its last")
+    return matrix.values, matrix.labels, source.stem, _has_marked_ends(matrix.values)
 
 
 def _bare_matrix(source: Source) -> Array | None:
@@ -89,6 +95,6 @@ def _has_marked_ends(values: Array) -> bool:
     return len(values) > 2 and bool((values[1:, 0] == _MARK).all() and (values[-1, :-1] == _MARK).all())
 
 
-def _read_pairs(given: Any, labels: list[str]) -> Ints:
-    table = read_columns(given, _EARLIER, _LATER)
-    return np.column_stack([table.positions(_EARLIER, labels), table.positions(_LATER, labels)])
+def _read_pairs(source: Source, labels: Names) -> Ints:
+    table = read_columns(source, PRECEDENCES, names=labels)
+    return np.column_stack([table.positions(EARLIER, labels), table.positions(LATER, labels)])

@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from permopt.core.errors import InputError
+from permopt.instances.formats.account import Account
 from permopt.instances.formats.encoding import decode
+from permopt.instances.frames import is_frame
 
 # How sure a format module's `recognise(source)` is that the file is its problem's.
 NO, POSSIBLE, CERTAIN = range(3)
@@ -27,17 +29,22 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 class Source:
-    """The bytes of a file, and the name that messages call it by."""
+    """The bytes of a file or else a data frame, and the name that messages call it by."""
 
-    def __init__(self, data: bytes, name: str) -> None:
+    def __init__(self, data: bytes, name: str, account: Account | None = None, frame: Any = None) -> None:
         self.data = data
+        self.account = account or Account()
+        self.frame = frame
+        self.is_second = False
         self.name = name
         self.code_page: str | None = None  # once there is `text`: the guess, if it is not Unicode
         self.parsed: dict[str, Any] = {}  # what one reader worked out and the next may reuse
 
     @classmethod
-    def open(cls, path: str | Path) -> Source:
-        """Read a file, gzipped or not; `-` is standard input."""
+    def open(cls, path: Any, account: Account | None = None) -> Source:
+        """Read a file, gzipped or not, or take a data frame; `-` is standard input."""
+        if is_frame(path):
+            return cls(b"", "the data frame", account, path)
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected a file's path, found {path!r:.60}")
         name = "stdin" if path == "-" else str(path)
@@ -53,17 +60,30 @@ class Source:
             raise
         except (OSError, ValueError) as error:
             raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
-        source = cls(_unpack(data, name) if data.startswith(_GZIP) else data, name)
+        source = cls(_unpack(data, name) if data.startswith(_GZIP) else data, name, account)
         if source.data.startswith(_OLD_EXCEL):
             raise source.error("this is an old or password-protected workbook; save it as plain xlsx or CSV")
         return source
 
+    def beside(self, path: Any) -> Source:
+        """A second file of the same instance."""
+        source = Source.open(path, self.account)
+        source.is_second = True
+        return source
+
+    def warn(self, sentence: str) -> None:
+        self.account.warn(f"{self.name}: {sentence}")
+
     @property
     def ending(self) -> str:
+        if self.frame is not None:
+            return ".csv"
         return Path(self.name.lower().removesuffix(".gz")).suffix
 
     @property
     def stem(self) -> str:
+        if self.frame is not None:
+            return "table"
         return Path(self.name[:-3] if self.name.lower().endswith(".gz") else self.name).stem
 
     @property
@@ -76,7 +96,9 @@ class Source:
         if self.is_workbook:
             return ""
         text, self.code_page = decode(self.data)
-        return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        return text.removesuffix("\x1a")
 
     @property
     def head(self) -> str:
@@ -85,8 +107,8 @@ class Source:
             return self.text
         return self.text[: self.text.rfind("\n", 0, _HEAD) + 1 or _HEAD]
 
-    def error(self, message: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
+    def error(self, message: str, line: int | None = None, kind: type[InputError] = InputError) -> InputError:
+        return kind(f"{self.name}{f', line {line}' if line else ''}: {message}")
 
 
 def _read_capped(file: IO[bytes], name: str) -> bytes:

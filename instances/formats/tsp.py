@@ -6,27 +6,48 @@ from typing import Any
 
 from permopt.core.types import Ints
 from permopt.instances.base import Instance
-from permopt.instances.formats.cities import TOUR_TYPES, has_points, read_cities
+from permopt.instances.formats.cities import TOUR_TYPES, read_cities, warn_of_depot
+from permopt.instances.formats.header import roles_in
+from permopt.instances.formats.headings import Likeness
 from permopt.instances.formats.matrix import is_matrix
+from permopt.instances.formats.points import has_bare_points, has_points
+from permopt.instances.formats.roles import Shape
+from permopt.instances.formats.shapes import FROM, TO, TRAVEL
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tsplib import format_tours, read_tours, tsplib_type
 from permopt.instances.precedences import named_pairs
 from permopt.instances.tsp import Tsp
 
 SOLUTION_ENDINGS = (".tour",)
+_TRAVELS = Shape("a list of distances", (FROM, TO, TRAVEL))
 
 
 def recognise(source: Source) -> int:
     if kind := tsplib_type(source):
-        return CERTAIN if kind in TOUR_TYPES else NO
-    return CERTAIN if has_points(source) else POSSIBLE if is_matrix(source) else NO
+        return CERTAIN if kind in TOUR_TYPES else NO if kind == "SOP" else POSSIBLE  # to be refused by name
+    roles = roles_in(source, _TRAVELS)
+    if has_points(source, Likeness.PHRASE) or all(
+        roles.get(role, 0) >= Likeness.PHRASE for role in _TRAVELS.required
+    ):
+        return CERTAIN
+    return POSSIBLE if has_points(source) or is_matrix(source) or has_bare_points(source, 2) else NO
 
 
 def read(source: Source, before: Any = None, headquarters: Any = (), **restrictions: Any) -> Tsp:
     file = read_cities(source)
     restrictions |= {"before": named_pairs(before), "headquarters": [str(city) for city in headquarters]}
+    is_anchored = any(restrictions.get(key) for key in ("path", "end", "fix", "before"))
+    if file.depot is not None and (is_anchored or restrictions.get("visit")):
+        restrictions.setdefault("start", file.depot)
     tsp = Tsp(file.costs, fixed_edges=file.fixed_edges, labels=file.labels, name=file.name, **restrictions)
     tsp.display = file.display
+    if file.depot and tsp.start is None:
+        source.warn(
+            f"the tour is listed from {tsp.labels[0]!r}; "
+            f"--start {tsp.labels[file.depot]!r} lists it from the depot"
+        )
+    elif is_anchored and tsp.start is None:
+        warn_of_depot(source, tsp.labels, [tsp.first, 0, tsp.end], "--start NAME names the first stop")
     return tsp
 
 

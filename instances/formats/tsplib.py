@@ -3,20 +3,36 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from permopt.core.types import Array, Ints, Reals
+from permopt.instances.formats.account import ignore_flag
+from permopt.instances.formats.shapes import NO_CAPACITIES
 from permopt.instances.formats.source import Source
 from permopt.instances.formats.tokens import Tokens
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size
 
-_KEYS = "NAME|TYPE|COMMENT|DIMENSION|EOF|[A-Z_]{1,30}_(?:SECTION|TYPE|FORMAT)"
+_KEYS = "NAME|TYPE|COMMENT|DIMENSION|EOF|FIXED_EDGES|CAPACITY|[A-Z_]{1,30}_(?:SECTION|TYPE|FORMAT)"
 _KEY_LINE = re.compile(rf"^[ \t]*((?:{_KEYS})\b|[A-Z_]{{2,40}}(?=[ \t]*:))[ \t]*:?", re.M | re.I)
 _OPENING = re.compile(rf"\s*(?:{_KEYS})(?:[ \t]*:|\s+[^\s,;])", re.I)
 _TYPE_LINE = re.compile(r"^[ \t]*TYPE[ \t]*[: \t][ \t]*([A-Z]+)", re.M | re.I)
 _SECTION_LINE = re.compile(r"^[ \t]*[A-Z_]{1,30}_SECTION\b", re.M | re.I)
+
+_USED_KEYS = {
+    "NAME",
+    "TYPE",
+    "COMMENT",
+    "DIMENSION",
+    "SCALE",
+    "GRID_SIZE",
+    "NODE_COORD_TYPE",
+    "DISPLAY_DATA_TYPE",
+}
+_USED_KEYS |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_DATA_FORMAT"}
+_LIMITS = ("CAPACITY", "DISTANCE")  # keys that restrict a route
 
 # Whether a layout lists the upper triangle by rows, and with the diagonal. Columns mirror rows.
 _TRIANGLES = {
@@ -52,7 +68,7 @@ class Tsplib:
             key = match[1].upper()
             if key == "EOF":
                 break
-            self._add(key, text[match.end() : end], line)
+            self._add("FIXED_EDGES_SECTION" if key == "FIXED_EDGES" else key, text[match.end() : end], line)
 
     def _add(self, key: str, body: str, line: int) -> None:
         value, _, rest = body.partition("\n")
@@ -67,6 +83,33 @@ class Tsplib:
             raise self.source.error(
                 f"after {key}, found {rest.split()[0]!r:.40}; expected a keyword", line + 1
             )
+
+    def account_for(self, types: Sequence[str], sections: Sequence[str]) -> None:
+        """Refuse another TYPE and other sections, and warn of other keys. --ignore drops either."""
+        names = list(self._lines)
+        for place in self.source.account.ignores(names):
+            self.sections.pop(names[place], self.keys.pop(names[place], None))
+        if (kind := self.word("TYPE", types[0])) not in types:
+            loaded = "VRP" in kind or "CAPACITY" in self.keys
+            why = NO_CAPACITIES if loaded else f"expected {' or '.join(types)}"
+            raise self.error("TYPE", f"this TSPLIB file is of TYPE {kind:.40}; {why}")
+        unknown = [name for name in self.sections if name.removesuffix("_SECTION") not in sections]
+        if unknown := unknown + [key for key in _LIMITS if key in self.keys]:
+            why = f"; {NO_CAPACITIES}" * bool({"CAPACITY", "DEMAND_SECTION"}.intersection(unknown))
+            flags = " ".join(map(ignore_flag, unknown))
+            message = f"found {' and '.join(unknown)}, which cannot be honoured{why}; {flags} solves without"
+            raise self.error(unknown[0], message)
+        for key in (key for key in self.keys if key not in _USED_KEYS):
+            remedy = "; --salesmen gives the number of routes" * (key in ("SALESMEN", "VEHICLES"))
+            self.source.warn(f"the key {key} is not used{remedy}")
+
+    def number(self, key: str, default: float) -> float:
+        if key not in self.keys:
+            return default
+        value = Tokens(self.source, self.keys[key], self._lines[key]).number(key)
+        if not 0 < value < 1e18:
+            raise self.error(key, f"{key} is {value}; expected a number above zero")
+        return value
 
     def error(self, key: str, message: str) -> Exception:
         return self.source.error(message, self._lines.get(key))

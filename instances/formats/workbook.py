@@ -6,81 +6,177 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+from itertools import product
+from typing import Any, NamedTuple
 
 from permopt.core.errors import InputError
-from permopt.instances.formats.cells import Stored
+from permopt.instances.formats.cells import Stored, Unsaved, is_number
 from permopt.instances.formats.source import MAX_BYTES, TOO_BIG, Source
 
-Sheet = list[tuple[int, list[str]]]  # each row's number and cells
+Rows = list[tuple[int, list[str]]]  # each row's number and cells
 
-_UNCALCULATED = re.compile(rb"</f>\s*(?:<v\s*/>|<v></v>|</c>)")
 _MAX_CELLS = 2**27
+_MAX_MERGED = 2**22
+_TAG = rb"<(?:\w+:)?%s\b([^<>]*)>"
+_HIDDEN = re.compile(rb"""\shidden=["'](?:1|true)""")
+_FORMULA = re.compile(
+    _TAG % b"c" + rb"\s*<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<]*<[^<>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?"
+)
 
 
-def cell_text(value: Any) -> str:
+class Sheet(NamedTuple):
+    title: str
+    rows: Rows
+    is_visible: bool
+    notes: list[str]  # warnings, for when it is read
+    hidden_columns: list[int]
+
+
+def cell_text(value: Any, number_format: str = "") -> str:
+    if isinstance(value, datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, time):
+        value = datetime.combine(datetime.min, value, tzinfo=None) - datetime.min
+    if isinstance(value, timedelta):
+        return _clock_text(value.total_seconds(), number_format.lower())
+    if isinstance(value, Decimal):
+        value = int(value) if value.is_finite() and value == int(value) else float(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value)
-    return Stored(int(value) if abs(value) < 2**53 and value == int(value) else value)
+    return Stored(int(value) if -(2**53) < value < 2**53 and value == int(value) else value)
 
 
-def read_sheets(source: Source) -> dict[str, Sheet]:
-    """The visible sheets that hold anything, by name."""
+def _clock_text(total: float, number_format: str) -> str:
+    """With the parts that the sheet shows, since `1:30` in a flag is then meant the same way."""
+    minutes, seconds = divmod(round(abs(total), 3), 60)
+    shown = f"{'-' * (total < 0)}{int(minutes // 60)}:{int(minutes % 60):02}"
+    if "h" in number_format and "s" not in number_format and not seconds:
+        return shown
+    return f"{shown}:{seconds:06.3f}".removesuffix(".000")
+
+
+def read_sheets(source: Source) -> list[Sheet]:
+    """The sheets that hold anything, as a person sees them."""
+    from openpyxl import load_workbook
+
     try:
-        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive, warnings.catch_warnings():
             if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
                 raise source.error(f"unpacked, the workbook is {TOO_BIG}")
-            parts = [name for name in archive.namelist() if "worksheets/" in name]
-            has_gaps = any(_UNCALCULATED.search(archive.read(name)) for name in parts)
-        sheets = _load(source, formulas=False)
-        if has_gaps and not _was_calculated(source):
-            _refuse_formulas(source, sheets)
-        return {name: rows for name, rows in sheets.items() if rows}
+            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            book = load_workbook(io.BytesIO(source.data), read_only=True, data_only=True, keep_links=False)
+            is_stale = bool(book.calculation and book.calculation.fullCalcOnLoad) and any(
+                b"fullCalcOnLoad" in archive.read(name)
+                for name in archive.namelist()
+                if "workbook.xml" in name
+            )
+            # The streaming reader, which alone keeps to the memory limit, tells nothing of a sheet's layout.
+            sheets = [
+                _sheet(source, each, archive.read(each._worksheet_path), is_stale) for each in book.worksheets
+            ]
+        return [sheet for sheet in sheets if sheet.rows]
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in as many ways as it has layers
         raise source.error(f"cannot open this as an xlsx workbook ({error!s:.100})") from None
 
 
-def _load(source: Source, formulas: bool) -> dict[str, Sheet]:
-    from openpyxl import load_workbook
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        book = load_workbook(
-            io.BytesIO(source.data), read_only=True, data_only=not formulas, keep_links=False
-        )
-        sheets = {}
-        for sheet in book.worksheets:
-            if sheet.sheet_state == "visible":
-                sheet.reset_dimensions()  # some programs record a wrong size
-                sheets[sheet.title] = _filled(source, sheet.iter_rows(values_only=True))
-        return sheets
+def _sheet(source: Source, sheet: Any, markup: bytes, is_stale: bool) -> Sheet:
+    sheet.reset_dimensions()  # some programs record a wrong size
+    rows = _filled(source, sheet.iter_rows())
+    _mark_unsaved(rows, markup, is_stale)
+    notes = list(_spread_merged(source, rows, markup))
+    numbers = [int(_attribute(tag, "r")) for tag in _hidden(b"row", markup)]
+    if dropped := [str(number) for number in numbers if rows.pop(number, None)]:
+        notes.append(f"hidden rows are left out: {_some(dropped)}")
+    if headings := _hidden_columns(rows, markup):
+        notes.append(f"hidden columns are left out: {', '.join(headings.values())}")
+    return Sheet(sheet.title, sorted(rows.items()), sheet.sheet_state == "visible", notes, list(headings))
 
 
-def _filled(source: Source, rows: Iterable[Any]) -> Sheet:
-    filled, cells = [], 0
-    for number, values in enumerate(rows, 1):
-        cells += len(values) + 100 * (number > 2**20)
-        if cells > _MAX_CELLS:
+def _filled(source: Source, rows: Iterable[Any]) -> dict[int, list[str]]:
+    filled, count = {}, 0
+    for number, cells in enumerate(rows, 1):
+        count += len(cells) + 100 * (number > 2**20)
+        if count > _MAX_CELLS:
             raise source.error(f"the workbook is {TOO_BIG}")
-        if any(value is not None for value in values):
-            filled.append((number, [cell_text(value) for value in values]))
+        if any(cell.value is not None for cell in cells):
+            filled[number] = [
+                cell_text(cell.value, cell.number_format if cell.data_type == "d" else "") for cell in cells
+            ]
     return filled
 
 
-def _was_calculated(source: Source) -> bool:
-    """Spreadsheet programs mark a formula whose result is empty text; libraries store no result at all."""
-    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-        return any(b't="str"' in archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+def _attribute(tag: bytes, name: str) -> str:
+    found = re.search(rb"""\s%s=["']([^"']*)""" % name.encode(), tag)
+    return found[1].decode() if found else ""
 
 
-def _refuse_formulas(source: Source, sheets: dict[str, Sheet]) -> None:
-    """Put each formula without a result in its cell, where it is an error if a number is needed."""
-    for name, rows in _load(source, formulas=True).items():
-        results = dict(sheets[name])
-        sheets[name] = [
-            (number, [value or cell for value, cell in zip(results.get(number, cells), cells, strict=True)])
-            for number, cells in rows
-        ]
+def _bounds(reference: str) -> tuple[int, int, int, int]:
+    """The first column and row and the last column and row, from 1."""
+    from openpyxl.utils import range_boundaries
+
+    left, top, right, bottom = map(int, range_boundaries(reference))
+    return left, top, right, bottom
+
+
+def _put(rows: dict[int, list[str]], row: int, column: int, text: str) -> None:
+    cells = rows.setdefault(row, [])
+    cells += [""] * (column - len(cells))
+    cells[column - 1] = text
+
+
+def _mark_unsaved(rows: dict[int, list[str]], markup: bytes, is_stale: bool) -> None:
+    """Libraries write formulas with no result, or with 0 for each and a request to calculate on opening."""
+    formulas = _FORMULA.findall(markup) if b"f>" in markup else []
+    are_placeholders = is_stale and all(value in (b"", b"0") for _, value in formulas)
+    for tag, value in formulas:
+        if (are_placeholders and value) or not (value or _attribute(tag, "t") == "str"):
+            column, row, _, _ = _bounds(_attribute(tag, "r"))
+            _put(rows, row, column, Unsaved("=..."))
+
+
+def _spread_merged(source: Source, rows: dict[int, list[str]], markup: bytes) -> Iterator[str]:
+    """A merged cell's value holds for each cell that it covers, unless it is a title."""
+    spread, count, last = [], 0, max(rows, default=0)
+    originals = (
+        {number: sum(map(bool, cells)) for number, cells in rows.items()} if b"mergeCell" in markup else {}
+    )
+    for tag in re.findall(_TAG % b"mergeCell", markup) if originals else ():
+        left, top, right, bottom = _bounds(reference := _attribute(tag, "ref"))
+        text = "".join(rows.get(top, [])[left - 1 : left]) and rows[top][left - 1]
+        if not text or (originals.get(top) == 1 and right > left):
+            continue
+        covered = [row for row in range(top, min(bottom, last) + 1) if row in originals]
+        count += (min(bottom, last) - top + 1) * right
+        if count > _MAX_MERGED:
+            raise source.error(f"merged ranges cover over {_MAX_MERGED:,} cells; unmerge them")
+        for row, column in product(covered, range(left, right + 1)):
+            _put(rows, row, column, text)
+        spread += [reference] * (len(covered) > 1 and is_number(text))
+    if spread:
+        yield f"the number in the merged cells {_some(spread)} counts for each of their rows"
+
+
+def _hidden(name: bytes, markup: bytes) -> list[bytes]:
+    tags = re.findall(_TAG % name, markup) if b"hidden" in markup else []
+    return [tag for tag in tags if _HIDDEN.search(tag)]
+
+
+def _hidden_columns(rows: dict[int, list[str]], markup: bytes) -> dict[int, str]:
+    """The first cell of each that holds anything."""
+    headings: dict[int, str] = {}
+    for tag in _hidden(b"col", markup):
+        first, last = int(_attribute(tag, "min")), int(_attribute(tag, "max"))
+        for _, cells in sorted(rows.items()):
+            for column in range(max(first, 1) - 1, min(last, len(cells))):
+                if cells[column]:
+                    headings.setdefault(column, repr(cells[column][:40]))
+    return headings
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:10]) + f" and {len(names) - 10} more" * (len(names) > 10)

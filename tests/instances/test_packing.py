@@ -147,7 +147,7 @@ def test_packing_formats(tmp_path, text, flags, expected):
         ("balancing", TAGGED.replace("2 5", "1 5"), {}, "one time for each"),
         ("balancing", TAGGED.replace("<end>", "<linked tasks>\n1,3"), {}, "linked tasks"),
         ("balancing", "task,time,predecessors\na,4,\nb,5,c\n", {"cycle": 9}, "line 3.*'c'"),
-        ("balancing", "task,time,needs\na,4,\nb,5,a\n", {"cycle": 9}, "no column predecessors"),
+        ("balancing", "task,time,needs\na,4,\nb,5,a\n", {"cycle": 9}, "--column predecessors=needs"),
         ("binpacking", COLLECTION, {}, "--instance 1 to 2"),
         ("binpacking", COLLECTION, {"instance": 3}, "--instance 1 to 2"),
         ("binpacking", "3\n10\n4\n5\n", {}, "end of the data"),

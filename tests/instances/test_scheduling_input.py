@@ -57,7 +57,7 @@ def test_a_table_with_a_time_for_each_machine(tmp_path):
     ("text", "flags", "message"),
     [
         ("job,time,due\na,-1,3\n", {}, "line 2"),
-        ("job,time,due,release\na,1,3,2\n", {}, "no release times"),
+        ("job,time,due,release\na,1,3,2\n", {}, "'release' gives release times"),
         (
             "job,time,due\na,1,3\nb,1,3\n",
             {"machines": 2, "before": ["a:b"]},

@@ -49,7 +49,6 @@ def test_a_table_the_other_way_round(tmp_path):
         ("scene,a,b,duration\np,1,0,2\nq,1,1,\n", "no duration for 'q'"),
         ("scene,a,b,duration\np,1,0,2\nq,1,1,-1\n", "durations, item q"),
         ("scene,a,b\np,1,0\nq,maybe,1\nr,1,1\n", "line 3"),
-        ("scene,a,b\np,1,0\np,1,1\n", "'p' is repeated"),
         ("film\n2 2\n1 0 5\n1 1 5\n1\n", "the durations"),
         ("film\n2 2\n1 0 5\n1 2 5\n1 1\n", "actor 2, scene 2"),
         ("film\n99999 2\n1 0 5\n", "past the limit"),

@@ -8,14 +8,14 @@ import pandas as pd
 import pytest
 
 from permopt import InputError
-from permopt.instances.formats.columns import Column, has_columns, read_columns
-from permopt.instances.formats.matrix import is_matrix, read_matrix
-from permopt.instances.formats.rectangle import find_name, read_rectangle
+from permopt.instances.formats.columns import read_columns
+from permopt.instances.formats.header import has_columns
+from permopt.instances.formats.matrix import in_order_of, is_matrix, read_matrix
+from permopt.instances.formats.rectangle import read_rectangle
+from permopt.instances.formats.shapes import MARKS, PREDECESSORS, SUCCESSORS, TASK_TIME, TASKS
 from permopt.instances.formats.source import Source
 from permopt.instances.frames import labels_of, square_of, values_of
 
-TASK, TIME = Column("task", "name"), Column("time", "duration")
-AFTER = Column("predecessors", optional=True)
 SYMMETRIC = [[0, 5, 7], [5, 0, 3], [7, 3, 0]]
 ABC = ["A", "B", "C"]
 
@@ -86,7 +86,7 @@ def test_each_layout_gives_the_same_matrix(content, labels):
         (",A,B,C\nA,0,,7\nB,5,0,3\nC,7,3,0", "empty cell in row A, column B"),
         (",A,B,D\nA,0,5,7\nB,5,0,3\nC,7,3,0", "found 'D' where 'C' is expected"),
         (",A,A\nA,0,1\nA,1,0", "'A' again"),
-        ("0,1,2,3\n1,0,2,3", "expected a square"),
+        ("0,1,2,3\n1,0,2,3", "as many rows as columns"),
         (",1,2,3\n1,,4,5\n2,4,,6\n3,5,6,", "names or values"),
         ('0,"1\n1,0', "quote"),
         (",".join("1" * 10_005), "limit of 10,000"),
@@ -99,12 +99,12 @@ def test_a_bad_matrix_is_named(content, message):
 
 
 def test_a_directed_triangle_is_not_mirrored():
-    values, _ = read_matrix(text(",A,B\nA,,4\nB"), blank=0, mirror=False)
+    values = read_matrix(text(",A,B\nA,,4\nB"), blank=0, mirror=False).values
     assert values.tolist() == [[0, 4], [0, 0]]
 
 
 def test_a_second_matrix_follows_the_names_of_the_first():
-    values, _ = read_matrix(text(",B,A\nB,0,1\nA,2,0"), labels=["A", "B"])
+    values = in_order_of(read_matrix(text(",B,A\nB,0,1\nA,2,0")), ["A", "B"], "t.csv")
     assert values.tolist() == [[0, 2], [1, 0]]
 
 
@@ -118,11 +118,11 @@ def test_a_second_matrix_follows_the_names_of_the_first():
     ],
 )
 def test_each_spelling_gives_the_same_columns(content):
-    assert has_columns(text(content), TASK, TIME)
-    table = read_columns(text(content), TASK, TIME, AFTER)
-    assert table.labels(TASK) == ["cut out", "fold", "pack"]
-    assert table.numbers(TIME).tolist() == [1.5, 2000, 3]
-    assert table.lists(AFTER, table.labels(TASK)) == [[], [0], [0, 1]]
+    assert has_columns(text(content), TASKS)
+    table = read_columns(text(content), TASKS)
+    assert table.labels() == ["cut out", "fold", "pack"]
+    assert table.numbers(TASK_TIME).tolist() == [1.5, 2000, 3]
+    assert table.pairs(PREDECESSORS, SUCCESSORS, table.labels()).tolist() == [[0, 1], [0, 2], [1, 2]]
 
 
 @pytest.mark.parametrize(
@@ -138,41 +138,41 @@ def test_each_spelling_gives_the_same_columns(content):
         ("task,time\na,1_0", "found '1_0'"),
         ("task,time\na,inf", "a finite number"),
         ("task,time\na,99999999999999999999999", "too many digits"),
-        ("task,time,time\na,1,2", "two columns"),
+        ("task,time,time\na,1,2", "could each be the time"),
         ("task,cost\na,1", "no column time"),
     ],
 )
 def test_a_doubtful_column_is_named(content, message):
     with pytest.raises(InputError, match=message):
-        read_columns(text(content), TASK, TIME).numbers(TIME)
+        read_columns(text(content), TASKS).numbers(TASK_TIME)
 
 
 def test_a_list_of_numbered_tasks_does_not_set_the_decimal_mark():
-    table = read_columns(text('task,time,predecessors\n3,1.500,"1,2"'), TASK, TIME)
-    assert table.numbers(TIME).tolist() == [1.5]
+    table = read_columns(text('task,time,predecessors\n3,1.500,"1,2"'), TASKS)
+    assert table.numbers(TASK_TIME).tolist() == [1.5]
 
 
 def test_an_item_named_total_is_kept_unless_it_adds_up():
-    assert len(read_columns(text("task,time\nShell,1\nEsso,2\nTotal,4"), TASK, TIME)) == 3
+    assert len(read_columns(text("task,time\nShell,1\nEsso,2\nTotal,4"), TASKS)) == 3
 
 
 def test_large_integers_stay_exact():
-    table = read_columns(text(f"task,time\na,{2**60 + 1}"), TASK, TIME)
-    assert table.numbers(TIME).tolist() == [2**60 + 1]
+    table = read_columns(text(f"task,time\na,{2**60 + 1}"), TASKS)
+    assert table.numbers(TASK_TIME).tolist() == [2**60 + 1]
 
 
 def test_the_sheet_with_the_table_is_found():
     source = workbook(
         Notes=[["Read me"]], Tasks=[[], [None, "task", "time"], [None, 7, 1.234], [None, "b", "2"]]
     )
-    table = read_columns(source, TASK, TIME)
-    assert (table.labels(TASK), table.numbers(TIME).tolist()) == (["7", "b"], [1.234, 2])
+    table = read_columns(source, TASKS)
+    assert (table.labels(), table.numbers(TASK_TIME).tolist()) == (["7", "b"], [1.234, 2])
 
 
 def test_two_fitting_sheets_are_refused():
     rows = [["task", "time"], ["a", 1]]
     with pytest.raises(InputError, match="sheet 'May'.*sheet 'June'"):
-        read_columns(workbook(May=rows, June=rows), TASK, TIME)
+        read_columns(workbook(May=rows, June=rows), TASKS)
 
 
 def test_a_formula_without_a_result_is_not_an_empty_cell():
@@ -192,7 +192,7 @@ def test_a_formula_without_a_result_is_not_an_empty_cell():
     ],
 )
 def test_each_layout_gives_the_same_rectangle(content, rows, columns):
-    found = read_rectangle(text(content), {"x": 1})
+    found = read_rectangle(text(content), MARKS)
     assert (found.values.tolist(), found.rows, found.columns) == ([[1, 0], [0, 2], [1, 1]], rows, columns)
 
 
@@ -202,16 +202,11 @@ def test_each_layout_gives_the_same_rectangle(content, rows, columns):
 )
 def test_a_first_column_of_numbers_may_hold_names(heading, firsts, named):
     lines = [f"{heading},pin,ring", *(f"{first},1,0" for first in firsts.split())]
-    assert read_rectangle(text("\n".join(lines))).rows == (firsts.split() if named else None)
+    assert read_rectangle(text("\n".join(lines)), MARKS).rows == (firsts.split() if named else None)
 
 
 def test_letters_in_a_wide_table_are_not_abbreviations():
-    short = Column("time", "p")
-    assert has_columns(text("job,p\n"), short) and not has_columns(text(",".join("ghijklmnop")), short)
-
-
-def test_special_names_match_as_headings_do():
-    assert find_name(["pin", "Duration (min)"], "duration") == 1
+    assert has_columns(text("job,p\n"), TASKS) and not has_columns(text(",".join("ghijklmnop")), TASKS)
 
 
 def test_frames_are_aligned_by_name():

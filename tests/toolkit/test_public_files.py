@@ -32,8 +32,22 @@ def test_every_instance_loads(data, collection):
             flags = {"instance": 1}
         instance = permopt.read(path, **flags)
         assert instance.problem == PROBLEM_OF[collection], path
+        assert not instance.warnings or path.name == "tiny.dzn", path  # which also holds a solution
         if path in rows and collection != "binpack":  # there, equal items may share a position
             assert instance.size == int(rows[path]["n"]), path
+
+
+def test_every_hard_instance_loads_without_a_warning(data):
+    later = ("tsptw", "wt-setups")  # problems that are not offered yet
+    paths = [
+        path for path in (data / "frontier").rglob("*") if path.is_file() and not set(later) & set(path.parts)
+    ]
+    paths = [
+        path for path in paths if not path.name.endswith(NOT_INSTANCES) and not path.name.startswith("wtopt")
+    ]
+    assert paths
+    for path in paths:
+        assert permopt.read(path, instance=1 if path.parent.name == "wt" else None).warnings == (), path
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,8 @@ HELD_KARP = "Held and Karp 1962"
 LAPORTE = "Laporte 1987"
 GAMBARDELLA_DORIGO = "Gambardella and Dorigo 2000"
 
+START = Option("start", "the date or time of day at which work begins, for a table with dates or clock times")
+
 
 def auto(problem: str, help: str) -> Method:
     return Method("auto", "exact", f"permopt.strategies.{problem}:solve", help)

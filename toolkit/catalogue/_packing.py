@@ -5,7 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
-from permopt.core.errors import InputError
 from permopt.core.registry import Option, count
 
 SEWELL_JACOBSON = "Sewell and Jacobson 2012"
@@ -19,4 +18,4 @@ def amount(given: Any) -> Any:
     for convert in (int, float):
         with suppress(ValueError):
             return convert(given)
-    raise InputError(f"found {given!r:.40} as the cycle or capacity; expected a number such as 12 or 0.75")
+    return given  # it has a unit or is a clock time, which the table's reader converts

@@ -11,7 +11,7 @@ PROBLEM = Problem(
     class_name="BinPacking",
     help="Bin packing and cutting stock: the fewest bins for items of given sizes",
     flags=(
-        Option("capacity", "the size of a bin", amount),
+        Option("capacity", "the size of a bin, such as 2400, 2.4m or 8ft", amount),
         Option("instance", "which instance of an OR-Library file, from 1", count),
     ),
     endings=(".bpp",),

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from permopt.catalogue._common import HELD_KARP, LAPORTE, auto, lexisearches, with_default
+from permopt.catalogue._common import HELD_KARP, LAPORTE, START, auto, lexisearches, with_default
 from permopt.core.registry import Method, Option, Problem
 
 PROBLEM = Problem(
     name="junction",
     class_name="Junction",
     help="Junction scheduling: pass units through one crossing as early as their delays allow",
-    flags=(Option("delays", "the matrix of delays, whose row is the earlier unit", is_file=True),),
+    flags=(Option("delays", "the matrix of delays, whose row is the earlier unit", is_file=True), START),
     starts=("or-opt",),
     methods=(
         auto("junction", "Or-opt, bounds from the last units and from a shortest path, then the DP"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from permopt.catalogue._common import CONGRAM, HELD_KARP, auto, lexisearches, with_default
+from permopt.catalogue._common import CONGRAM, HELD_KARP, START, auto, lexisearches, with_default
 from permopt.core.registry import Method, Option, Problem, count, whole_number
 
 _MOST_STATES = 10**9
@@ -45,6 +45,7 @@ PROBLEM = Problem(
         Option("jobs", "the jobs in each instance of an OR-Library file that does not hold 125", count),
         Option("machines", "the number of machines", count),
         Option("before", "A:B, for A somewhere before B", repeats=True),
+        START,
     ),
     starts=("dynasearch", "local-search"),
     improver="permopt.heuristics.scheduling.dynasearch:improve",

@@ -39,7 +39,7 @@ PROBLEM = Problem(
         Option("visit", "tour only this many cities", count),
         Option("headquarters", "A,B: with --visit, cities of which one must be toured", names),
     ),
-    endings=(".tsp", ".atsp", ".hcp", ".csv", ".tsv", ".xlsx"),
+    endings=(".tsp", ".atsp", ".hcp", ".csv", ".tsv", ".xlsx", ".json"),
     starts=("lin-kernighan", "annealing"),
     improver="permopt.heuristics.tsp.lin_kernighan:polish",
     methods=(

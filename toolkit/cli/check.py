@@ -7,15 +7,16 @@ import math
 from argparse import Namespace
 from typing import Any
 
+from permopt.cli.inputs import instance_of
 from permopt.cli.main import EXIT_SOLVED, EXIT_UNSOLVED
 from permopt.cli.text import aligned, printable
 from permopt.core.errors import InputError
 from permopt.instances.base import Instance
-from permopt.reading import Answer, read_answer, read_instance
+from permopt.reading import Answer, read_answer
 
 
 def run(arguments: Namespace) -> int:
-    instance = read_instance(arguments.file, arguments.problem, arguments.flags)
+    instance = instance_of(arguments)
     verdict = {"instance": instance.name, **_judge(instance, read_answer(instance, arguments.solution))}
     print(json.dumps(verdict) if arguments.json else printable("\n".join(aligned(verdict))))
     return EXIT_SOLVED if verdict["status"] == "valid" else EXIT_UNSOLVED

@@ -8,6 +8,7 @@ from argparse import Namespace
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
+from permopt.cli.inputs import print_warnings
 from permopt.cli.main import EXIT_INTERRUPTED
 from permopt.cli.text import printable
 from permopt.reading import read_instances
@@ -19,6 +20,7 @@ _EXIT_CONTRADICTION = 1
 
 def run(arguments: Namespace) -> int:
     instances = read_instances(arguments.files, arguments.problem, arguments.flags)
+    print_warnings(sentence for instance in instances for sentence in instance.warnings)
     limits = Limits(
         arguments.time_limit, 1 if arguments.threads is None else arguments.threads, arguments.memory_limit
     )

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from argparse import Namespace
 
+from permopt.cli.inputs import instance_of
 from permopt.cli.paths import check_apart
 from permopt.core.errors import InputError, Unsupported
 from permopt.core.registry import Method
 from permopt.instances.base import Instance
 from permopt.lookup import find_method, methods
 from permopt.models.export import ENDINGS, model_file
-from permopt.reading import read_instance
 from permopt.solving import formulate
 from permopt.writing import check_output, save
 
 
 def run(arguments: Namespace) -> int:
-    instance = read_instance(arguments.file, arguments.problem, arguments.flags)
+    instance = instance_of(arguments)
     check_apart(arguments.output, arguments)
     ending = check_output(arguments.output, [*ENDINGS["mip"], *ENDINGS["cp"]])
     method = find_method(instance, arguments.method or ("cp" if ending in ENDINGS["cp"] else "mip"))

@@ -18,8 +18,17 @@ from permopt.cli.text import printable
 from permopt.core.clock import load
 from permopt.core.errors import InputError
 from permopt.core.registry import Option, count, switch
+from permopt.instances.formats.shapes import SHAPES
 
 EXIT_SOLVED, EXIT_UNSOLVED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 0, 1, 2, 130
+_CHOICES = (
+    (
+        Option("column", "read the column with this heading, or number, as this role", repeats=True),
+        "ROLE=HEADING",
+    ),
+    (Option("ignore", "leave out a column or a section", repeats=True), "HEADING"),
+    (Option("sheet", "the sheet of a workbook"), "NAME"),
+)
 
 
 class _Collect(argparse.Action):
@@ -38,7 +47,7 @@ class _Collect(argparse.Action):
         setattr(namespace, self.dest, given)
 
 
-def _add_option(group: Any, option: Option, dest: str, help: str) -> None:
+def _add_option(group: Any, option: Option, dest: str, help: str, metavar: str = "VALUE") -> None:
     group.add_argument(
         option.flag,
         action=_Collect,
@@ -46,7 +55,7 @@ def _add_option(group: Any, option: Option, dest: str, help: str) -> None:
         dest=dest,
         default=argparse.SUPPRESS,
         nargs=0 if option.parse is switch else None,
-        metavar="FILE" if option.is_file else "VALUE",
+        metavar="FILE" if option.is_file else metavar,
         help=help,
     )
 
@@ -61,6 +70,9 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
             flags[flag.name] = flag
             help = flag.help + (f" ({', '.join(flag.choices)})" if flag.choices else "")
             owners.setdefault(flag.name, {}).setdefault(help, []).append(problem.name)
+    group = parser.add_argument_group("columns and sheets", "`permopt inspect --help` lists the roles")
+    for choice, metavar in _CHOICES:
+        _add_option(group, choice, "flags", choice.help, metavar)
     group = parser.add_argument_group("problem flags")
     for name, flag in flags.items():
         text = "; ".join(f"{', '.join(names)}: {help}" for help, names in owners[name].items())
@@ -78,6 +90,13 @@ def _add_limits(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("method options", listing)
     for option in options.values():
         _add_option(group, option, "options", argparse.SUPPRESS)
+
+
+def _roles_text() -> str:
+    lines = ["the roles of columns, with the optional ones in brackets:"]
+    for problem, shapes in SHAPES.items():
+        lines += [f"  {problem * (shape is shapes[0]):12}{shape.title}: {shape}" for shape in shapes]
+    return "\n".join(lines)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -100,6 +119,12 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--plot", metavar="FILE", help="draw the solution (.png, .svg or .pdf)")
     _add_limits(solve)
     _add_problem(solve)
+
+    inspect = command("inspect", "Show how a file is read, and solve nothing")
+    inspect.add_argument("file", metavar="FILE")
+    inspect.add_argument("--json", action="store_true", help="print the findings as one JSON object")
+    inspect.formatter_class, inspect.epilog = argparse.RawDescriptionHelpFormatter, _roles_text()
+    _add_problem(inspect)
 
     compare = command("compare", "Run instances x methods x warm starts x seeds, and report")
     compare.add_argument("files", metavar="FILE", nargs="+")
@@ -164,7 +189,7 @@ def run() -> None:
     gc.set_threshold(200_000)  # imports and models make many objects and little garbage
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    warnings.formatwarning = lambda message, *_, **__: printable(f"permopt: note: {message}\n")
+    warnings.formatwarning = lambda message, *_, **__: printable(f"permopt: warning: {message}\n")
     status = main()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):

@@ -7,6 +7,7 @@ import os
 from argparse import Namespace
 from typing import Any
 
+from permopt.cli.inputs import instance_of
 from permopt.cli.main import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_SOLVED, EXIT_UNSOLVED, complain
 from permopt.cli.paths import check_apart
 from permopt.cli.terminal import describe, live_progress
@@ -17,13 +18,13 @@ from permopt.core.result import Result
 from permopt.instances.base import Instance
 from permopt.lookup import methods
 from permopt.plots.drawing import PICTURE_ENDINGS, new_axes, picture, plot
-from permopt.reading import read_answer, read_instance
+from permopt.reading import read_answer
 from permopt.solving import run_solve
 from permopt.writing import check_output, result_endings, save, write
 
 
 def run(arguments: Namespace) -> int:
-    instance = read_instance(arguments.file, arguments.problem, arguments.flags)
+    instance = instance_of(arguments)
     for path, endings in (
         (arguments.output, result_endings(instance.problem)),
         (arguments.plot, PICTURE_ENDINGS),

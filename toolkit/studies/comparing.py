@@ -13,7 +13,7 @@ from permopt.core.errors import InputError
 from permopt.core.registry import names
 from permopt.instances.base import Instance
 from permopt.instances.formats.table_output import format_csv
-from permopt.reading import read_instance
+from permopt.reading import read
 from permopt.studies.cluster import run_on_cluster
 from permopt.studies.plan import Limits, Run, plan_runs
 from permopt.studies.processes import run_locally
@@ -44,7 +44,9 @@ def compare(
     On Ctrl-C, the runs so far come back.
     """
     given = [instances] if isinstance(instances, Instance | str | os.PathLike) else instances
-    subjects = [each if isinstance(each, Instance) else read_instance(each, None, {}) for each in given]
+    subjects = [each if isinstance(each, Instance) else read(each) for each in given]
+    if not all(isinstance(each, Instance) for each in subjects):
+        raise InputError("found a result among the files; expected instances")
     limits = Limits(time_limit, 1 if threads is None else threads, memory_limit)
     return run_study(subjects, methods, warm_starts, seeds, limits, options, output, cluster)
 

@@ -127,7 +127,7 @@ def _distinct(names: list[str]) -> Iterator[str]:
 def _fingerprint(instance: Instance, packed: bytes) -> str:
     """From the JSON form, which does not depend on what the instance has cached."""
     with suppress(InputError):
-        return _digest(format_instance(instance).encode())
+        return _digest(format_instance(instance, annotated=False).encode())
     return _digest(packed)
 
 

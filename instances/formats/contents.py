@@ -1,0 +1,76 @@
+"""What the cells of a column look like, for the cases that its heading leaves open."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import islice
+
+from permopt.instances.formats.cells import NOTHING, Unsaved, is_blank, is_number
+from permopt.instances.formats.dates import date_readings
+from permopt.instances.formats.quantities import parse_degrees, parse_quantity, split_pair
+from permopt.instances.formats.roles import Role
+from permopt.instances.names import name_key
+
+_SAMPLE = 50
+
+
+def fits(cells: Sequence[str], role: Role) -> bool:
+    """Whether the column could hold this role. One bad cell among good ones is for its reader to name."""
+    if not role.is_numeric and role.kind != "pair":
+        return role.kind not in ("name", "identifier") or not cells or any(cells)
+    sample = list(islice((cell for cell in cells if not is_blank(cell)), _SAMPLE))
+    good = [_fits(cell, role) for cell in sample]
+    return not cells or (bool(sample) and 2 * sum(good) >= len(good))
+
+
+def _fits(cell: str, role: Role) -> bool:
+    if role.kind == "pair":
+        return (
+            not is_number(cell)
+            and split_pair(cell) is not None
+            or cell.count(",") == 1
+            and cell.count(".") == 2
+        )
+    if isinstance(cell, Unsaved) or is_number(cell) or parse_quantity(cell, role.unit and "any"):
+        return True
+    if role.kind == "count":
+        return re.fullmatch(COPIES, cell) is not None
+    if role.kind == "moment":
+        return bool(date_readings(cell))
+    return (
+        role.name in ("lat", "lon") and parse_degrees(cell, "ns" if role.name == "lat" else "ew") is not None
+    )
+
+
+COPIES = r"(?i)[x×]? ?(\d{1,9}) ?(?:[x×]|pcs?\.?|pieces?|off|ea\.?|each|stk\.?)?"
+
+
+def is_running(cells: Sequence[str]) -> bool:
+    """Whether the cells count from 0 or 1."""
+    return any(all(cell == str(k) for k, cell in enumerate(cells, first)) for first in (0, 1))
+
+
+def is_idle(cells: Sequence[str], role: Role) -> bool:
+    """Whether the answer is the same with or without this column."""
+    values = {name_key(cell) for cell in set(cells)}
+    if role.idle == "constant" and len(values) == 1:
+        return True
+    if role.idle == "one" or not role.refusal:
+        return all(value in NOTHING or re.fullmatch(r"1([.,]0*)?", value) for value in values)
+    return all(value in NOTHING or re.fullmatch(r"no|false|0+([.,:]0+)*", value) for value in values)
+
+
+def refers_to(cells: Sequence[str], names: Sequence[Sequence[str]]) -> bool:
+    """Whether most cells that hold anything list other rows, by one of the columns of `names`."""
+    rows = {name_key(name): row for column in names for row, name in enumerate(column)}
+    filled = list(
+        islice(((row, cell) for row, cell in enumerate(cells) if cell.lower() not in NOTHING), _SAMPLE)
+    )
+
+    def lists_others(row: int, cell: str) -> bool:
+        ways = ([cell], re.split(r"[,;|]", cell), cell.replace(",", " ").split())
+        return any(all(rows.get(name_key(name), row) != row for name in way) for way in ways)
+
+    has_first = len(filled) < len(cells)  # some row waits for no other
+    return has_first and 2 * sum(lists_others(*entry) for entry in filled) > len(filled)

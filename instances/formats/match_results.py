@@ -1,0 +1,67 @@
+"""Match results as arcs: one point for the winner, and none for a draw."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from permopt.core.types import Ints
+from permopt.instances.formats.cells import NOTHING
+from permopt.instances.formats.columns import Columns, read_columns
+from permopt.instances.formats.header import has_columns
+from permopt.instances.formats.headings import Likeness
+from permopt.instances.formats.shapes import AWAY_SCORE, HOME_SCORE, MATCH_WEIGHT, MATCHES, RESULT, RESULTS
+from permopt.instances.formats.source import Source
+from permopt.instances.lop import Arcs
+from permopt.instances.names import Names, name_key
+
+_SCORE = re.compile(r"(\d{1,9}|½|0?[.,]5|1/2) ?[-:–] ?(\d{1,9}|½|0?[.,]5|1/2)")
+_VERDICTS = {"h": 1, "home": 1, "a": -1, "away": -1, "d": 0, "draw": 0, "tie": 0, "x": 0}
+
+
+def has_matches(source: Source) -> bool:
+    return any(has_columns(source, shape, Likeness.PHRASE) for shape in (MATCHES, RESULTS))
+
+
+def read_matches(source: Source) -> tuple[Arcs, Names]:
+    shape = RESULTS if has_matches(source) and not has_columns(source, MATCHES, Likeness.PHRASE) else MATCHES
+    table = read_columns(source, shape)
+    sides = shape.required[:2]
+    labels, _ = table.nodes(*sides)
+    if shape is MATCHES:
+        table = table.where(
+            [
+                not {a.lower(), b.lower()} <= NOTHING
+                for a, b in zip(table.cells(HOME_SCORE), table.cells(AWAY_SCORE), strict=True)
+            ],
+            "matches with no score are left out",
+        )
+        margins = np.sign(table.numbers(HOME_SCORE) - table.numbers(AWAY_SCORE))
+    else:
+        table = table.where(
+            [cell.lower() not in NOTHING for cell in table.cells(RESULT)],
+            "matches with no result are left out",
+        )
+        margins = _verdicts(table, table.names(sides[0]), table.names(sides[1]))
+    home, away = (table.positions(side, labels) for side in sides)
+    worth = table.numbers(MATCH_WEIGHT) if MATCH_WEIGHT in table else np.ones(len(table), dtype=np.int64)
+    winners, losers, won = np.where(margins > 0, home, away), np.where(margins > 0, away, home), margins != 0
+    return Arcs(len(labels), winners[won], losers[won], worth[won]), labels
+
+
+def _verdicts(table: Columns, home: list[str], away: list[str]) -> Ints:
+    """1 where the first side won, -1 where the second did."""
+    margins = []
+    for row, cell in enumerate(map(name_key, table.cells(RESULT))):
+        verdicts = _VERDICTS | {name_key(home[row]): 1, name_key(away[row]): -1}
+        if score := _SCORE.fullmatch(cell):
+            first, second = (int(part) if part.isdigit() else 0.5 for part in score.groups())
+            margins.append((first > second) - (first < second))
+        elif cell in verdicts:
+            margins.append(verdicts[cell])
+        else:
+            raise table.error(
+                row, RESULT, f"found {cell!r:.40}; expected a score such as 2-1, the winner, or draw"
+            )
+    return np.array(margins, dtype=np.int64)

@@ -1,0 +1,319 @@
+"""Brings a table's times, sizes or distances into one unit, and its dates and clock times onto one axis."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import Array
+from permopt.instances.calendars import NO_DAY, Calendar
+from permopt.instances.formats.contents import COPIES
+from permopt.instances.formats.dates import date_readings
+from permopt.instances.formats.headings import unit_in
+from permopt.instances.formats.quantities import Quantity, numbers_in, parse_quantity
+from permopt.instances.formats.roles import Role
+from permopt.instances.formats.table import Table, plain_text
+from permopt.instances.formats.units import DAY, MINUTE, SECOND, Unit
+
+Fail = Callable[[int, str], InputError]  # makes the error of a cell, by its index
+
+
+@dataclass
+class Measure:
+    """One column, in a unit of its own."""
+
+    heading: str
+    values: Array | list[Fraction]
+    unit: Unit | None = None
+    is_open: bool = False  # neither its heading nor all of its cells name that unit
+    is_clock: bool = False
+    is_guessed: bool = False  # `1:30` was taken for hours and minutes
+    dates: list[datetime] = field(default_factory=list)
+    is_moment: bool = False
+
+    def in_unit(self, unit: Unit | None, offset: Fraction = Fraction()) -> Array:
+        ratio = self.unit.size / unit.size if self.unit and unit else 1
+        if isinstance(self.values, np.ndarray):
+            if ratio == 1 and not offset:
+                return self.values
+            return as_array([Fraction(str(value)) * ratio - offset for value in self.values.tolist()])
+        return as_array([value * ratio - offset for value in self.values])
+
+
+def as_array(values: Sequence[Fraction]) -> Array:
+    is_whole = all(value.denominator == 1 and abs(value) < 2**62 for value in values)
+    if not is_whole and any(abs(value) > 1e300 for value in values):
+        raise InputError("a number is too large for its unit")
+    return np.array(
+        [int(value) if is_whole else float(value) for value in values], np.int64 if is_whole else float
+    )
+
+
+def measure(table: Table, heading: str, cells: list[str], role: Role, fail: Fail) -> Measure:
+    """Finite numbers, with whatever unit the heading or the cells give them."""
+    declared, is_moment = unit_in(heading, role.unit), role.kind == "moment"
+    if role.kind == "count":
+        cells = [
+            cell if cell.isdigit() or not (found := re.fullmatch(COPIES, cell)) else found[1]
+            for cell in cells
+        ]
+    try:
+        values = table.numbers(cells, fail, mixed=True)
+    except InputError:
+        if is_moment and any(map(date_readings, cells[:50])):
+            return Measure(heading, [], dates=_dates(cells, fail), is_moment=True)
+        found_all = quantities(table, cells, role, fail, mixed=True)
+        if all(
+            each.unit is None and not each.is_clock and "/" not in cell and cell.isascii()
+            for each, cell in zip(found_all, cells, strict=True)
+        ):
+            raise
+        return in_one_unit(heading, found_all, declared, is_moment, fail)
+    if not (finite := np.isfinite(values)).all():
+        raise fail(int(finite.argmin()), f"found {cells[finite.argmin()]!r:.40}; expected a finite number")
+    return Measure(heading, values, declared, is_moment=is_moment)
+
+
+def quantities(
+    table: Table, cells: Sequence[str], role: Role, fail: Fail, mixed: bool = False
+) -> list[Quantity]:
+    plain, found = table.number_reader(numbers_in(cells), mixed), []
+    for index, cell in enumerate(cells):
+        try:
+            if (quantity := parse_quantity(cell, role.unit, plain)) is None:
+                plain(cell)
+                raise InputError(f"found {cell!r:.40}; expected a finite number of ordinary size")
+            if role.kind == "moment" and re.fullmatch(r"\d\d?/\d\d?", cell):
+                raise InputError(f"found {cell!r}, which could be a fraction or a date; add the year")
+        except InputError as error:
+            raise fail(index, str(error)) from None
+        found.append(quantity)
+    return found
+
+
+def in_one_unit(
+    heading: str, found: list[Quantity], declared: Unit | None, is_moment: bool, fail: Fail
+) -> Measure:
+    """The heading's unit, or else the finest that a cell has."""
+    style = re.search(r"\b(?:h+:m|(m+:s))", heading.lower())
+    short = SECOND if (style[1] if style else declared in (MINUTE, SECOND)) else MINUTE
+    is_short = [each.is_clock and each.unit is None for each in found]
+    is_clock = any(each.is_clock for each in found)
+    is_guessed = any(is_short) and not (style or declared or is_moment)
+    if is_guessed and any(each.is_clock and each.unit == SECOND for each in found):
+        raise fail(
+            is_short.index(True), "found a clock time of two parts among some of three; write all alike"
+        )
+    found = [
+        each._replace(unit=short) if is_two else each for each, is_two in zip(found, is_short, strict=True)
+    ]
+    units = list(dict.fromkeys([declared] * bool(declared) + [each.unit for each in found if each.unit]))
+    named = [unit for unit in units if unit]
+    unit = declared or min(named, key=lambda each: each.size, default=None)
+    for index, each in enumerate(found):
+        if each.unit and each.unit.dimension != named[0].dimension:
+            raise fail(index, f"found {each.unit.symbol}, which cannot be converted to {named[0].symbol}")
+        if each.value and not each.unit and not declared and (len(named) > 1 or is_clock):
+            raise fail(
+                index,
+                f"found {float(each.value):g} with no unit, "
+                "among cells that have units or clock times; add its own",
+            )
+    if is_clock and not declared and all(each.in_unit(MINUTE).denominator == 1 for each in found):
+        unit = short if style else MINUTE
+    is_open = not declared and (len(named) > 1 or is_clock)
+    values = [each.in_unit(unit) for each in found]
+    return Measure(heading, values, unit, is_open, is_clock, is_guessed, is_moment=is_moment)
+
+
+def _dates(cells: list[str], fail: Fail) -> list[datetime]:
+    readings = list(map(date_readings, cells))
+    orders = {"day", "month"}
+    for index, reading in enumerate(readings):
+        if not (orders := orders & reading.keys()):
+            raise fail(
+                index, f"found {cells[index]!r:.40}; expected a date like the others, such as 2026-03-31"
+            )
+    for index, reading in enumerate(readings):
+        if len({reading[order] for order in orders}) > 1:
+            raise fail(
+                index, f"found {cells[index]!r}, where day or month could come first; write YYYY-MM-DD"
+            )
+    return [reading[min(orders)] for reading in readings]
+
+
+def parse_start(given: Any) -> tuple[datetime, bool]:
+    """The moment that --start names, and whether it has a date."""
+    if isinstance(given, date):
+        return given if isinstance(given, datetime) else datetime.combine(given, time()), True
+    text = str(given).strip()
+    if len(readings := set(date_readings(text).values())) == 1:
+        return readings.pop(), True
+    clock = parse_quantity(text, "time")
+    if (
+        clock
+        and clock.is_clock
+        and (seconds := clock.in_unit(SECOND) * (1 if clock.unit else 60)) <= DAY.size
+    ):
+        return datetime.combine(NO_DAY, time()) + timedelta(seconds=float(seconds)), False
+    raise InputError(f"--start is {text!r:.40}; expected 2026-03-31, '2026-03-31 08:00' or 08:00")
+
+
+class Axis:
+    """The unit that some columns share: that of the first, which holds the times, sizes or distances."""
+
+    def __init__(self, table: Table, columns: Sequence[Measure], start: Any = None) -> None:
+        self._table, self._columns = table, columns
+        self._start: datetime | None
+        self._start, self._is_dated = (None, False) if start is None else parse_start(start)
+        dated = next((column for column in columns if column.dates), None)
+        if dated and not self._is_dated:
+            raise table.error(
+                f"{dated.heading!r} holds dates; say when the work begins with --start YYYY-MM-DD"
+            )
+        self.unit = self._shared_unit() or (self._unit_of_dates() if self._start else None)
+        self.calendar: Calendar | None = None
+        if self.unit and (self._start or any(column.is_clock and column.is_moment for column in columns)):
+            if self.unit.dimension != "time":
+                raise table.error(
+                    f"{columns[0].heading!r} is in {self.unit.symbol}s, which have no fixed length"
+                )
+            origin = self._start or datetime.combine(NO_DAY, time())
+            self.calendar = Calendar(origin.replace(tzinfo=None), float(self.unit.size), self._is_dated)
+        self._warn_of_choices()
+
+    def _shared_unit(self) -> Unit | None:
+        named = [(column, column.unit) for column in self._columns if column.unit]
+        if not named:
+            return None
+        first, unit = named[0]
+        for column, other in named:
+            if other.dimension != unit.dimension:
+                raise self._table.error(
+                    f"{column.heading!r} is in {other.symbol} and {first.heading!r} in {unit.symbol}, "
+                    "which cannot be converted; write both in one unit"
+                )
+        bare = next((column for column in self._columns if not column.unit and any(column.values)), None)
+        unclear = next((column for column, other in named if other != unit or column.is_open), None)
+        if bare and unclear:
+            example = f"{bare.heading} ({unit.symbol})"
+            raise self._table.error(
+                f"{bare.heading!r} has no unit, so it cannot be set against {unclear.heading!r}; "
+                f"put one in its heading, as in {example!r}"
+            )
+        return unit
+
+    def _unit_of_dates(self) -> Unit:
+        moments = [self._start, *(moment for column in self._columns for moment in column.dates)]
+        heading = self._columns[0].heading
+        if not self._is_dated or any(moment and moment.time() != time() for moment in moments):
+            raise self._table.error(f"{heading!r} has no unit; put one in its heading, as in '{heading} (h)'")
+        self._table.warn(
+            f"{heading!r} has no unit, and is read as days; a heading such as '{heading} (h)' names another"
+        )
+        return DAY
+
+    def _warn_of_choices(self) -> None:
+        for column in self._columns:
+            if column.is_guessed and any(
+                other.dates or (other.unit and not other.is_clock) for other in self._columns
+            ):
+                self._table.warn(
+                    f"{column.heading!r} is read as hours:minutes; add (mm:ss) to the heading if not"
+                )
+        sizes = [unit.size for column in self._columns if (unit := DAY if column.dates else column.unit)]
+        if self.unit and self.unit.dimension == "time" and sizes and min(sizes) < DAY.size <= max(sizes):
+            self._table.warn("days are counted as 24 hours of work, with no nights or weekends")
+
+    @property
+    def symbol(self) -> str | None:
+        """None where nothing tells hours and minutes from minutes and seconds."""
+        is_known = self.calendar or not all(column.is_guessed for column in self._columns)
+        return self.unit.symbol if self.unit and is_known else None
+
+    def values(self, column: Measure) -> Array:
+        if self._start is None or self.unit is None:
+            return column.in_unit(self.unit)
+        if column.dates:
+            return as_array(
+                [_seconds(self._since_start(column, moment)) / self.unit.size for moment in column.dates]
+            )
+        since_midnight = self._start - self._start.replace(hour=0, minute=0, second=0, microsecond=0)
+        is_time_of_day = column.is_clock and column.is_moment
+        return column.in_unit(self.unit, _seconds(since_midnight) / self.unit.size * is_time_of_day)
+
+    def adopt(self, column: Measure) -> Array:
+        """Values from a second file, in this unit."""
+        if column.unit and self.unit and column.unit.dimension != self.unit.dimension:
+            raise self._table.error(
+                f"{column.heading} is in {column.unit.symbol}, "
+                f"which cannot be converted to {self.unit.symbol}"
+            )
+        if (
+            self.unit
+            and not column.unit
+            and any(each.is_open and not each.is_moment for each in self._columns)
+        ):
+            self._table.warn(f"{column.heading} has no unit, and is read in {self.unit.symbol}")
+        if not np.isfinite(column.in_unit(None)).all():
+            return column.in_unit(None)  # the instance names the cell
+        return column.in_unit(self.unit)
+
+    def _since_start(self, column: Measure, moment: datetime) -> timedelta:
+        """A start that names no zone is in that of the first date."""
+        assert self._start is not None
+        zone = self._start.tzinfo or column.dates[0].tzinfo
+        try:
+            return moment.replace(tzinfo=moment.tzinfo or zone) - self._start.replace(tzinfo=zone)
+        except (TypeError, OverflowError):
+            raise self._table.error(f"{column.heading!r} has dates with and without a time zone") from None
+
+    def amount(self, flag: str, given: Any) -> Any:
+        """A cycle time or capacity, in the columns' unit."""
+        column = self._columns[0]
+        quantity = (
+            parse_amount(flag, given, "time" if self.unit and self.unit.dimension == "time" else "any")
+            if isinstance(given, str)
+            else None
+        )
+        if quantity is None or not (quantity.unit or quantity.is_clock):
+            if self.unit and column.is_open:
+                self._table.warn(f"{flag} {given} has no unit, and is read as {given} {self.unit.symbol}")
+            return given if quantity is None else as_array([quantity.value]).item()
+        if self.unit is None or self.unit.dimension != (quantity.unit or MINUTE).dimension:
+            found = f"is in {self.unit.symbol}" if self.unit else "has no unit in its heading or cells"
+            raise self._table.error(f"{flag} is {given!r}, but {column.heading!r} {found}; write both alike")
+        if quantity.unit is None and column.is_guessed:
+            quantity = quantity._replace(unit=MINUTE)
+        elif quantity.unit is None:  # minutes and seconds, if the longest task then fits
+            is_short = quantity._replace(unit=SECOND).in_unit(self.unit) >= column.in_unit(self.unit).max(
+                initial=0
+            )
+            quantity = quantity._replace(unit=SECOND if is_short else MINUTE)
+            self._table.warn(
+                f"{flag} {given} is read as {'minutes:seconds' if is_short else 'hours:minutes'}"
+            )
+        elif column.is_guessed:
+            self._table.warn(
+                f"{column.heading!r} is read as hours:minutes; add (mm:ss) to the heading if not"
+            )
+        return as_array([quantity.in_unit(self.unit)]).item()
+
+
+def parse_amount(flag: str, text: str, dimension: str = "any") -> Quantity:
+    with suppress(InputError):
+        if quantity := parse_quantity(text, dimension, lambda number: plain_text(number, None, ".")):
+            return quantity
+    raise InputError(f"{flag} is {text!r:.40}; expected a number such as 12, 0.75, 2.4m, '95 1/2' or 1:30")
+
+
+def _seconds(span: timedelta) -> Fraction:
+    return Fraction(span // timedelta(microseconds=1), 10**6)

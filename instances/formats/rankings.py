@@ -1,0 +1,234 @@
+"""Ballots as people keep them: in a grid, as a list of votes, or as lines such as `A>B>C*3`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from permopt.core.errors import InputError
+from permopt.core.types import Array
+from permopt.instances.formats.account import SHOWN_ROWS, SeenColumn, SeenTable
+from permopt.instances.formats.ballot_grids import Grid, find_grid, rank_in
+from permopt.instances.formats.cells import Unsaved, is_number
+from permopt.instances.formats.columns import Columns, one_spelling, read_columns
+from permopt.instances.formats.contents import is_running
+from permopt.instances.formats.header import has_columns
+from permopt.instances.formats.headings import Likeness
+from permopt.instances.formats.matching import Match
+from permopt.instances.formats.roles import Role, Shape
+from permopt.instances.formats.shapes import CANDIDATE, IDENTIFIER, PLACE, VOTER, VOTERS, VOTES
+from permopt.instances.formats.sheets import is_text, tables, two_sheets
+from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
+from permopt.instances.formats.table import UNSAVED, Row, Table, name_in
+from permopt.instances.names import Names
+
+_COUNT_BEFORE = re.compile(r"(\d{1,15}) ?(?:[:*×]|x )")
+_COUNT_AFTER = re.compile(r"(?:[*×]| x) ?(\d{1,15})$")
+_COUNTED = replace(VOTERS, guess="ask")
+
+Named = list[list[str]]  # the names in each place of a ballot, best first
+
+
+class Ballots(NamedTuple):
+    rankings: list[Named]
+    counts: Array | list[int] | None = None
+    labels: list[str] | None = None
+
+
+def looks_like_ballots(source: Source) -> int:
+    """For `recognise`, and for readers of other problems, which warn."""
+    with suppress(InputError):
+        if _has_lines(source) or _chains(source) or has_columns(source, VOTES, Likeness.PHRASE):
+            return CERTAIN
+        if grids := _grids(source):
+            return CERTAIN if grids[0][1].is_plain else POSSIBLE
+    return NO
+
+
+def warn_of_ballots(source: Source, problem: str) -> None:
+    if looks_like_ballots(source) == CERTAIN:
+        source.warn(f"this looks like ballots, but is read as {problem}; --problem lop finds their ranking")
+
+
+def read_ballots(source: Source) -> Ballots:
+    """The names on them are in one spelling each."""
+    if _has_lines(source):
+        ballots = _of_lines(source)
+    elif chains := _chains(source):
+        ballots = _of_chains(*chains)
+    elif has_columns(source, VOTES, Likeness.PHRASE):
+        ballots = _of_votes(read_columns(source, VOTES))
+    elif len(grids := _grids(source)) > 1:
+        raise two_sheets([table for table, _ in grids])
+    else:
+        ballots = _of_grid(*grids[0])
+    if ballots.labels is None:
+        labels, place = one_spelling(
+            (name for each in ballots.rankings for tie in each for name in tie), source.warn
+        )
+        rankings = [[[labels[place[name]] for name in tie] for tie in each] for each in ballots.rankings]
+        ballots = Ballots(rankings, ballots.counts, labels)
+    shown = [" > ".join(map(" = ".join, each)) for each in ballots.rankings[:SHOWN_ROWS]]
+    counts = [1] * len(shown) if ballots.counts is None else np.asarray(ballots.counts)[:SHOWN_ROWS].tolist()
+    columns = [SeenColumn("", "ballot", shown), SeenColumn("", "count", counts)]
+    source.account.tables.append(SeenTable(source.name, "ballots", len(ballots.rankings), columns))
+    return ballots
+
+
+def _has_lines(source: Source) -> bool:
+    if not is_text(source) or ">" not in source.head:
+        return False
+    lines = [line for line in source.head.split("\n")[:50] if line.strip() and not line.startswith("#")]
+    return 2 * sum(">" in line and not re.search(r"[,;\t|<]", line.strip()) for line in lines) > len(lines)
+
+
+def _of_lines(source: Source) -> Ballots:
+    rankings, counts = [], []
+    lines = [(k, text.strip().strip('"')) for k, text in enumerate(source.text.split("\n"), 1)]
+    lines = [(k, text) for k, text in lines if text and not text.startswith("#")]
+    if ">" not in lines[0][1] and lines[0][1].strip("0123456789*×: ") not in re.split(
+        r"\s*[>=*\n]\s*", source.head.partition(lines[0][1])[2]
+    ):
+        source.warn(f"the line {lines.pop(0)[1]!r:.60} is taken for a title")
+    if all(re.match(r"\d+ +[^\s>=:*×]", text) and not _COUNT_BEFORE.match(text) for _, text in lines):
+        lines = [(k, text.replace(" ", ":", 1)) for k, text in lines]
+    for number, text in lines:
+        try:
+            ranking, count = _chain(text)
+        except InputError as error:
+            raise source.error(str(error), number) from None
+        rankings.append(ranking)
+        counts.append(count)
+    return Ballots(rankings, counts)
+
+
+def _chain(text: str) -> tuple[Named, int]:
+    """`A>B=C`, perhaps as `3: A>B=C`, `A>B=C*3` or `Ann: A>B=C`."""
+    count = 1
+    if found := _COUNT_BEFORE.match(text):
+        count, text = int(found[1]), text[found.end() :]
+    elif found := _COUNT_AFTER.search(text):
+        count, text = int(found[1]), text[: found.start()]
+    if text.count(":") == 1 and text.find(":") < text.find(">"):
+        text = text.partition(":")[2]
+    ranking = [[name.strip() for name in re.split("[=~]", tie)] for tie in text.split(">")]
+    if not all(map(all, ranking)):
+        raise InputError(f"found {text!r:.60}; expected a ballot such as A>B=C>D, with *3 for three voters")
+    return ranking, count
+
+
+def _chains(source: Source) -> tuple[Table, int] | None:
+    """A table with a column of such lines, and which that is."""
+    for table in tables(source):
+        rows = table.top[-10:]
+        for place in range(min(max(len(row.cells) for row in rows), 20)):
+            if 2 * sum(re.search(r"^[^<]*\w ?> ?\w", row.cell(place)) is not None for row in rows) > len(
+                rows
+            ):
+                return table, place
+    return None
+
+
+def _of_chains(table: Table, place: int) -> Ballots:
+    rows = list(table)
+    start = next(k for k, row in enumerate(rows) if ">" in row.cell(place))
+    header = rows[start - 1] if start and rows[start - 1].cell(place) else None
+    columns = _beside(table, header, rows[start:], [place], (VOTER, IDENTIFIER, _COUNTED))
+    rankings, counts = [], []
+    for row in rows[start:]:
+        try:
+            ranking, count = _chain(row.cell(place))
+        except InputError as error:
+            raise table.error(str(error), row.line, place) from None
+        rankings.append(ranking)
+        counts.append(count)
+    return Ballots(rankings, columns.numbers(_COUNTED, least=0) * counts if _COUNTED in columns else counts)
+
+
+def _of_votes(table: Columns) -> Ballots:
+    voter, candidate, place = VOTES.required
+    (_, (voters,)), (labels, (items,)) = table.nodes(voter), table.nodes(candidate)
+    votes = sorted(zip(voters.tolist(), table.numbers(place).tolist(), items.tolist(), strict=True))
+    by_voter = groupby(votes, key=lambda vote: vote[0])
+    return Ballots(
+        [_ties((rank, labels[item]) for _, rank, item in own) for _, own in by_voter], None, labels
+    )
+
+
+def _ties(ranked: Iterable[tuple[float, str]]) -> Named:
+    ordered = sorted(ranked, key=lambda pair: pair[0])
+    return [[name for _, name in tie] for _, tie in groupby(ordered, key=lambda pair: pair[0])]
+
+
+def _grids(source: Source) -> list[tuple[Table, Grid]]:
+    if "grids" not in source.parsed:
+        source.parsed["grids"] = [(table, grid) for table in tables(source) if (grid := find_grid(table))]
+    return list(source.parsed["grids"])
+
+
+def _beside(
+    table: Table, header: Row | None, rows: list[Row], places: list[int], roles: tuple[Role, ...]
+) -> Columns:
+    """The columns that hold no ballots. The first, if nothing else, names the rows."""
+    table.use()
+    width = max(len(row.cells) for row in [*rows, *filter(None, [header])])
+    top = Row(header.line if header else 0, [header.cell(k) if header else "" for k in range(width)])
+    others = [k for k in range(width) if k not in places and any(row.cell(k) for row in [top, *rows])]
+    for k in others if header is None else ():
+        cells = [row.cell(k) for row in rows]
+        if (
+            _COUNTED in roles
+            and all(map(is_number, cells))
+            and not is_running(cells)
+            and _COUNTED.name not in top.cells
+        ):
+            top.cells[k] = _COUNTED.name
+            table.warn(f"found no header, so column {k + 1} is read as the number of voters")
+    shape = Shape("the columns beside the ballots", roles)
+    match = Match(
+        top.cells, lambda k: [row.cell(k) for row in rows], shape, table, among=others, first=roles[0]
+    )
+    return Columns(table, top, match, rows, shape, None)
+
+
+def _of_grid(table: Table, grid: Grid) -> Ballots:
+    if grid.by_rows is None:
+        raise table.error(
+            "a row or a column could be a voter here; head the first column with voter, candidate or rank, "
+            "or name it with --column voter=HEADING or --column candidate=HEADING"
+        )
+    for row, place in (
+        (row, k) for row in grid.rows for k in grid.places if isinstance(row.cell(k), Unsaved)
+    ):
+        raise table.error(UNSAVED, row.line, place)
+    roles = (
+        (VOTER, IDENTIFIER, _COUNTED)
+        if grid.by_rows
+        else (CANDIDATE if grid.has_ranks else PLACE, IDENTIFIER)
+    )
+    beside, lines = _beside(table, grid.header, grid.rows, grid.places, roles), grid.lines(grid.by_rows)
+    counts = beside.numbers(_COUNTED, least=0) if _COUNTED in beside else None
+    if not grid.has_ranks:
+        ranks = [rank_in(cell) for cell in beside.cells(PLACE)] if PLACE in beside else [None]
+        places = ranks if all(ranks) else range(len(lines[0]))
+        pairs = (
+            [(rank or 0, name_in(cell)) for rank, cell in zip(places, line, strict=True) if cell]
+            for line in lines
+        )
+        return Ballots(list(map(_ties, pairs)), counts)
+    if grid.by_rows:
+        names = [name_in(grid.header.cell(k)) if grid.header else "" for k in grid.places]
+    else:
+        names = beside.names(CANDIDATE) if CANDIDATE in beside else [""] * len(grid.rows)
+    labels = Names.kept_apart([name or str(k) for k, name in enumerate(names, 1)])
+    pairs = (
+        [(rank_in(cell) or 0, name) for name, cell in zip(labels, line, strict=True) if cell]
+        for line in lines
+    )
+    return Ballots(list(map(_ties, pairs)), counts, labels)

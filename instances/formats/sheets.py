@@ -1,0 +1,77 @@
+"""The tables that a file or data frame holds, and the choice among them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from permopt.core.errors import InputError
+from permopt.instances.formats.account import sheet_flag
+from permopt.instances.formats.delimited import find_separator, split_rows
+from permopt.instances.formats.json_form import is_json
+from permopt.instances.formats.maps import gpx_table, is_gpx, json_table
+from permopt.instances.formats.source import Source
+from permopt.instances.formats.table import Table
+from permopt.instances.formats.workbook import cell_text, read_sheets
+from permopt.instances.frames import frame_rows, labels_of
+from permopt.instances.names import name_key
+
+
+def tables(source: Source) -> list[Table]:
+    """Only a workbook can have more than one."""
+    if "tables" not in source.parsed:
+        source.parsed["tables"] = [table for table in _found(source) if table.top]
+        for table in source.parsed["tables"]:
+            table.is_second = source.is_second
+    if not source.parsed["tables"]:
+        raise source.error("the file is empty")
+    return list(source.parsed["tables"])
+
+
+def is_text(source: Source) -> bool:
+    """Whether it may be in a benchmark's format, or delimited."""
+    return source.frame is None and not (source.is_workbook or is_json(source) or is_gpx(source))
+
+
+def two_sheets(fitting: Sequence[Table]) -> InputError:
+    return fitting[0].error(f"{fitting[1].name} fits too; pick one with --sheet NAME")
+
+
+def _found(source: Source) -> list[Table]:
+    if source.frame is not None:
+        rows = [(line, list(map(cell_text, row))) for line, row in enumerate(frame_rows(source.frame), 1)]
+        table = Table(source.name, lambda: rows, source.account)
+        table.has_header, table.is_indexed = True, labels_of(source.frame) is not None
+        return [table]
+    if source.is_workbook:
+        return _sheets(source)
+    if not is_text(source):
+        return [json_table(source) if is_json(source) else gpx_table(source)]
+    separator, page = find_separator(source.text), source.code_page
+    notes = [f"read in the code page {page}; if names look wrong, save the file as UTF-8"] if page else []
+    table = Table(source.name, lambda: split_rows(source, separator), source.account, separator, notes)
+    table.text = source.text
+    return [table]
+
+
+def _sheets(source: Source) -> list[Table]:
+    account, sheets = source.account, read_sheets(source)
+    names = {each.title: source.name + f", sheet {each.title!r}" * (len(sheets) > 1) for each in sheets}
+    # A second file may be the main one again, for another of its sheets.
+    taken = [
+        each
+        for each in sheets
+        if name_key(each.title) == name_key(account.sheet or "") and names[each.title] in account.sheets
+    ]
+    taken += [each for each in sheets if account.sheets.get(names[each.title])]
+    sheets = [each for each in sheets if each not in taken] or sheets
+    wanted = [each for each in sheets if name_key(each.title) == name_key(account.sheet or "")]
+    if account.sheet is not None and wanted:
+        account.met.add(sheet_flag(account.sheet))
+    elif account.sheet is not None and sheet_flag(account.sheet) not in account.met:
+        raise source.error(f"found no sheet {account.sheet!r}; the sheets are {', '.join(map(repr, names))}")
+    found = []
+    for sheet in wanted or [each for each in sheets if each.is_visible]:
+        account.sheets.setdefault(names[sheet.title], False)
+        table = Table(names[sheet.title], sheet.rows.__iter__, account, notes=sheet.notes)
+        found.append(table.without(set(sheet.hidden_columns)))
+    return found
