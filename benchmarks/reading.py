@@ -2,7 +2,8 @@
 
     python benchmarks/reading.py [--quick]
 
-Each file is read in a fresh process. Time is CPU seconds; memory is the growth of the peak.
+Each file is read in a fresh process, which is not told its problem.
+Time is CPU seconds; memory is the growth of the peak.
 """
 
 import argparse
@@ -49,6 +50,46 @@ def csv_matrix(size: int) -> Iterator[str]:
     yield from (f"c{number},{row}" for number, row in enumerate(_matrix_rows(size, ",")))
 
 
+def csv_distance_list(size: int) -> Iterator[str]:
+    yield "from,to,km"
+    yield from (
+        f"c{row // 5},c{(row // 5 + row % 5 + 1) % (size // 5)},{row % 97 + 1}" for row in range(size)
+    )
+
+
+def csv_cut_list_with_units(size: int) -> Iterator[str]:
+    yield "part,length,qty,stock length,notes"
+    yield from (f'rail {row % 50},{row % 80 + 1} 3/8 in,2,8 ft,"sand,\nthen oil"' for row in range(size))
+
+
+def csv_jobs(size: int) -> Iterator[str]:
+    yield "id,job,hours,due (min),predecessors"
+    yield from (f"{row},job {row % 99},1.5,{row},{row - 1 if row else ''}" for row in range(size))
+
+
+def csv_marks(size: int) -> Iterator[str]:
+    yield "grave," + ",".join(f"type {number}" for number in range(50))
+    marks = np.random.default_rng(0).choice(["", "x"], (size, 50)).tolist()
+    yield from (f"g{number},{','.join(row)}" for number, row in enumerate(marks))
+
+
+def csv_ballots(size: int) -> Iterator[str]:
+    yield "voter," + ",".join("ABCDEFGH")
+    rng = np.random.default_rng(0)
+    yield from (f"v{number},{','.join(map(str, rng.permutation(8) + 1))}" for number in range(size))
+
+
+SIZES = {
+    **dict.fromkeys(
+        (tsplib_points, csv_points, csv_distance_list, csv_cut_list_with_units, csv_ballots),
+        (10_000, 100_000),
+    ),
+    **dict.fromkeys((csv_jobs, csv_marks), (1000, 10_000)),
+    tsplib_matrix: (1000, 3000, 10_000),
+    csv_matrix: (1000, 3000, 10_000, 10_001),
+}
+
+
 def measure(path: str) -> None:
     import permopt.instances.formats.tsp
     import permopt.reading
@@ -56,30 +97,39 @@ def measure(path: str) -> None:
     def peak() -> float:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
-    memory, began = peak(), time.process_time()
-    permopt.reading.read(path, "tsp")
-    print(f"{time.process_time() - began:.2f} | {peak() - memory:.0f}")
+    memory, began, refusal = peak(), time.process_time(), ""
+    try:
+        permopt.reading.read_instance(path, None, {})
+    except permopt.InputError as error:
+        if "past the limit" not in str(error):
+            raise
+        refusal = ", refused"
+    print(f"{time.process_time() - began:.2f}{refusal} | {peak() - memory:.0f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="leave out the largest files")
+    parser.add_argument("--quick", action="store_true", help="leave out the matrices of 10,000 rows")
     parser.add_argument("--measure", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.measure:
         return measure(arguments.measure)
-    print("| File | Cities | Size, MB | Seconds | Memory, MB |\n|---|---|---|---|---|")
+    print("| File | Rows | Size, MB | Seconds | Memory, MB |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "instance"
-        for lines in (tsplib_points, csv_points, tsplib_matrix, csv_matrix):
-            sizes = (10_000, 100_000) if lines in (tsplib_points, csv_points) else (1000, 3000, 10_000)
-            for size in sizes[:-1] if arguments.quick else sizes:
+        for lines, sizes in SIZES.items():
+            form, _, kind = lines.__name__.partition("_")
+            path = Path(folder) / ("instance.csv" if form == "csv" else "instance.tsp")
+            for size in sizes:
+                if arguments.quick and kind == "matrix" and size == 10_000:
+                    continue
                 with path.open("w") as file:
                     file.writelines(line + "\n" for line in lines(size))
                 command = [sys.executable, __file__, "--measure", str(path)]
-                figures = subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
-                kind = lines.__name__.replace("_", " ")
-                print(f"| {kind} | {size:,} | {path.stat().st_size / 2**20:.1f} | {figures} |", flush=True)
+                figures = subprocess.run(
+                    command, check=True, stdout=subprocess.PIPE, text=True
+                ).stdout.strip()
+                title = f"{form.upper()} {kind.replace('_', ' ')}"
+                print(f"| {title} | {size:,} | {path.stat().st_size / 2**20:.1f} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

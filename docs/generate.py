@@ -1,4 +1,4 @@
-"""Writes methods.md and api.md from the registry and the docstrings: `python docs/generate.py`."""
+"""Writes methods.md, api.md and columns.md from the source: `python docs/generate.py`."""
 
 import inspect
 from pathlib import Path
@@ -7,8 +7,21 @@ import permopt
 from permopt.catalogue import problems
 from permopt.core.files import write_whole
 from permopt.core.registry import Option
+from permopt.instances.formats.roles import Role
+from permopt.instances.formats.shapes import SHAPES
 
 NOTICE = "<!-- Written by docs/generate.py; edit the source instead. -->"
+_KINDS = {
+    "name": "A name",
+    "identifier": "A name or number",
+    "reference": "A name",
+    "references": "Names",
+    "number": "A number",
+    "count": "A whole number",
+    "moment": "A number or date",
+    "pair": "Two numbers",
+    "text": "Text",
+}
 
 
 def _option(option: Option) -> str:
@@ -58,7 +71,38 @@ def api_page() -> str:
     return "\n".join(lines) + "\n"
 
 
-PAGES = {"methods.md": methods_page, "api.md": api_page}
+def _role_row(role: Role) -> str:
+    words = ", ".join(heading.lstrip("=") for heading in role.headings[1:])
+    if role.refusal:
+        return f"| {role.name.lstrip('=')} | Refused: it {role.refusal} | | {words} |"
+    kind = (
+        _KINDS[role.kind]
+        + {"time": ", a time", "length": ", a length", "any": ", in any unit", None: ""}[role.unit]
+    )
+    return f"| `{role.name}` | {role.help} | {kind}{'; required' * role.required} | {words} |"
+
+
+def columns_page() -> str:
+    lines = [NOTICE, "", "# Columns", ""]
+    lines += [
+        "The roles that `--column ROLE=HEADING` takes. [Tables](tables.md) says how a heading gets one."
+    ]
+    for shape in dict.fromkeys(shape for shapes in SHAPES.values() for shape in shapes):
+        users = ", ".join(f"`{problem}`" for problem, shapes in SHAPES.items() if shape in shapes)
+        lines += ["", f"## {shape.title[0].upper()}{shape.title[1:]}", "", f"For {users}."]
+        if shape.bare:
+            orders = "; ".join(f"`{','.join(role.name for role in order)}`" for order in shape.bare)
+            lines[-1] += f" Without a header: {orders}."
+        lines += [
+            "",
+            "| Role | Meaning | Holds | Also headed |",
+            "|---|---|---|---|",
+            *map(_role_row, shape.roles),
+        ]
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"methods.md": methods_page, "api.md": api_page, "columns.md": columns_page}
 
 if __name__ == "__main__":
     for file, page in PAGES.items():

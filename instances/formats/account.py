@@ -71,14 +71,14 @@ class Account:
         if (sentence := f"{sentence}.") not in self.warnings:
             self.warnings.append(sentence)
 
-    def ignores(self, headings: Sequence[str]) -> set[int]:
+    def ignored_among(self, headings: Sequence[str]) -> set[int]:
         """The places of those headings that --ignore names."""
-        places: set[int] = set()
-        for heading in self.ignored:
-            if found := places_named(heading, headings):
-                self.met.add(ignore_flag(heading))
-                places.update(found)
-        return places
+        return {place for heading in self.ignored for place in places_named(heading, headings)}
+
+    def ignores(self, headings: Sequence[str]) -> set[int]:
+        """The same, for a reader that then leaves them out."""
+        self.met.update(ignore_flag(heading) for heading in self.ignored if places_named(heading, headings))
+        return self.ignored_among(headings)
 
     def flags(self) -> dict[str, str]:
         """Each choice as a flag, with the heading or sheet that it names."""

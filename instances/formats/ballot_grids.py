@@ -5,16 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
 from typing import NamedTuple
 
-from permopt.instances.formats.account import places_named
 from permopt.instances.formats.cells import NOTHING, is_number
+from permopt.instances.formats.contents import is_word
 from permopt.instances.formats.headings import Likeness, is_aside, likeness, words_of
 from permopt.instances.formats.matching import offers
-from permopt.instances.formats.roles import Role
 from permopt.instances.formats.shapes import BALLOTS, CANDIDATE, PLACE, VOTER, VOTERS
-from permopt.instances.formats.table import Row, Table
+from permopt.instances.formats.table import TOP_ROWS, Row, Table
 from permopt.instances.names import name_key
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()
@@ -33,7 +31,7 @@ _OF_ORDINALS = {
     "#",
 }
 _RANK = re.compile(r"([1-9]\d{0,3})(?:\.0*|st|nd|rd|th)?", re.ASCII)
-_MOST_ROWS = 1_000_000
+_WIDEST = 2000
 
 
 class Grid(NamedTuple):
@@ -77,119 +75,127 @@ def _ordinal(heading: str) -> int | None:
 
 def find_grid(table: Table) -> Grid | None:
     """None if the table holds no ballots. Most tables show that in their first rows."""
-    top = [row for row in table.top if len(row.cells) > 1 or row.line > table.top[0].line + 3]
-    start = next((row for row in table.top if sum(map(bool, row.cells)) > 1), None)
-    if start is None or len(top) < 2 or max(len(row.cells) for row in top) > 2000:
+    start = next((row.line for row in table.top if sum(map(bool, row.cells)) > 1), None)
+    top = [row for row in table.top if start is not None and row.line >= start]
+    if len(top) < 2 or any(len(row.cells) > _WIDEST or row.cells.count("0") > 2 for row in top):
         return None
-    rows = [row for row in table.top if row.line >= start.line]
-    if any(row.cells.count("0") > 2 for row in rows) or _grid_of(table, rows, is_part=True) is None:
+    if _Sheet(table, top, is_part=len(table.top) == TOP_ROWS).grid() is None:
         return None
-    return _grid_of(
-        table, [row for row in islice(table, _MOST_ROWS) if row.line >= start.line], is_part=False
-    )
+    return _Sheet(table, [row for row in table if row.line >= top[0].line], is_part=False).grid()
 
 
-def _grid_of(table: Table, rows: list[Row], is_part: bool) -> Grid | None:
-    first, below = rows[0], rows[1:]
-    width = max(len(row.cells) for row in rows)
-    below_names = {name_key(cell) for row in below[:1000] for cell in row.cells[1:] if cell}
-    is_numeric = sum(rank_in(cell) is not None for cell in below_names) * 2 > len(below_names)
+def _is_header(first: Row, below: list[Row]) -> bool:
     titles = [cell for cell in first.cells[1:] if cell]
-    has_header = (
-        table.has_header
-        or (
-            sum(not is_number(cell) for cell in titles) * 2 > len(titles)
-            or (
-                not first.cells[0]
-                and len(titles) == width - 1
-                and all(row.cells[0] and not is_number(row.cells[0]) for row in below)
-            )
-            if is_numeric
-            else below_names.isdisjoint(map(name_key, titles))
-        )
-        or likeness(first.cells[0], VOTER)[0] >= Likeness.SYNONYM
-    )
-    header, rows = (first, below) if has_header else (None, rows)
-    if not rows:
-        return None
-    headings = [header.cell(k) if header else "" for k in range(width)]
-    found = offers(headings, BALLOTS.roles, table.account)
-    roles = {k: each[0][1] for k, each in enumerate(found) if each and each[0][0][0] >= Likeness.PHRASE}
-    ignored = {place for heading in table.account.ignored for place in places_named(heading, headings)}
-    columns = {k: [row.cell(k) for row in rows] for k in range(width) if k not in ignored}
-    columns = {
-        k: cells
-        for k, cells in columns.items()
-        if any(cell.lower() not in NOTHING for cell in cells) or (headings[k] and not is_aside(headings[k]))
-    }
-    ordinals = {k: place for k in columns if (place := _ordinal(headings[k]))}
-    numeric = [
-        k
-        for k, cells in columns.items()
-        if all(cell.lower() in NOTHING or is_number(cell) or rank_in(cell) for cell in cells)
-    ]
-    if len(ordinals) > 1 and not all(headings[k].isdigit() and k in numeric for k in ordinals):
-        grid = Grid(header, rows, sorted(ordinals, key=ordinals.__getitem__), False, True, True)
-        is_voters = all(headings[k].isdigit() for k in ordinals) and PLACE in roles.values()
-        if not is_voters and sorted(ordinals.values()) == list(range(1, len(ordinals) + 1)):
-            return grid._replace(
-                is_plain=all(map(_is_order, grid.lines(True))) and not headings[grid.places[0]].isdigit()
-            )
-    hint = _hint(headings, roles, columns)
-    if 2 * len(numeric) > len(columns) or (
-        len(numeric) > 1 and len(columns) - len(numeric) < 4 and not set(numeric) <= roles.keys()
-    ):
-        unlabelled = [k for k in numeric if k not in roles]
-        for places in (unlabelled, unlabelled[1:] if unlabelled[:1] == [min(columns)] else [], numeric):
-            if places and (grid := _of_ranks(Grid(header, rows, places, True, hint, False), is_part)):
-                return grid
-        return None
-    places = [k for k in columns if k not in numeric and k not in roles and not is_aside(headings[k])]
-    uses = Counter(name for k in places for name in {name_key(cell) for cell in columns[k] if cell})
-    places = [
-        k
-        for k in places
-        if len(set(columns[k])) < len(rows) or any(uses[name_key(cell)] > 1 for cell in columns[k])
-    ]
-    grid = Grid(header, rows, places, False, hint, hint is not None)
-    if len(places) < 2 or len(rows) < 2 - (hint is not None):
-        return None
-    ways = [way for way in (True, False) if hint in (None, way) and all(map(_is_order, grid.lines(way)))]
-    if not ways or (hint is None and len(places) < 3):
-        return None
-    is_plain = hint is not None or len(uses) <= len(grid.lines(ways[0])[0]) + 2
-    return grid._replace(by_rows=ways[0] if len(ways) == 1 else None, is_plain=is_plain)
-
-
-def _hint(headings: list[str], roles: dict[int, Role], columns: dict[int, list[str]]) -> bool | None:
-    """Whether the headings or the first column say that a row is a voter, or a column."""
-
-    def name_voters(names: Sequence[str]) -> bool:
-        words = [words_of(name) for name in names[:50]]
-        return 2 * sum(
-            len(each) == 2 and (each[0] == "v" or likeness(each[0], VOTER)[0] >= Likeness.PHRASE)
-            for each in words
-        ) > len(words)
-
-    if VOTER in roles.values() or VOTERS in roles.values() or name_voters(next(iter(columns.values()), [])):
+    values = {name_key(cell) for row in below[:1000] for cell in row.cells[1:] if cell}
+    if likeness(first.cells[0], VOTER)[0] >= Likeness.SYNONYM:
         return True
-    return False if CANDIDATE in roles.values() or PLACE in roles.values() or name_voters(headings) else None
+    if 2 * sum(rank_in(cell) is not None for cell in values) <= len(values):  # the cells hold names
+        return values.isdisjoint(map(name_key, titles))
+    has_corner = not first.cells[0] and all(is_word(row.cells[0]) for row in below)
+    return has_corner or 2 * sum(not is_number(cell) for cell in titles) > len(titles)
 
 
-def _of_ranks(grid: Grid, is_part: bool) -> Grid | None:
-    """Of a table's first rows, the columns can only be seen to hold ranks that do not repeat much."""
-    rows, columns = grid.lines(True), grid.lines(False)
-    if is_part and len(rows) > 20 and all(rank_in(cell) or not cell for row in rows for cell in row):
-        if all(2 * len(set(column)) > sum(map(bool, column)) for column in columns) and len(columns) < 500:
-            return grid
-    fitting = {True: rows if len(grid.places) > 1 else [], False: columns if len(rows) > 1 else []}
-    loose = [way for way, lines in fitting.items() if lines and all(map(_is_ranking, lines))]
-    strict = [way for way in loose if all(_is_ranking(line, strict=True) for line in fitting[way])]
-    ways = [grid.by_rows] if grid.by_rows in loose else strict or loose
-    if not ways or not any(rank_in(cell) != 1 for row in rows for cell in row if cell):
-        return None
-    longest = max(sum(map(bool, line)) for line in fitting[bool(ways[0])])
-    is_plain = grid.by_rows in loose or (
-        bool(strict) and longest > 2 and len(fitting[strict[0]]) > 1 + (not strict[0])
+def _name_voters(names: Sequence[str]) -> bool:
+    """Whether most are like `v1` or `Judge 2`."""
+    firsts = [words[0] if len(words := words_of(name)) == 2 else "" for name in names[:50]]
+    return 2 * sum(word == "v" or likeness(word, VOTER)[0] >= Likeness.PHRASE for word in firsts) > len(
+        firsts
     )
-    return grid._replace(by_rows=ways[0] if len(ways) == 1 else None, is_plain=is_plain)
+
+
+class _Sheet:
+    """The rows of a table, or if `is_part` only its first, with what their headings say."""
+
+    def __init__(self, table: Table, rows: list[Row], is_part: bool) -> None:
+        has_header = table.has_header or _is_header(rows[0], rows[1:])
+        self.header, self.rows = (rows[0], rows[1:]) if has_header else (None, rows)
+        self.is_part = is_part
+        width = max(len(row.cells) for row in rows)
+        self.headings = [rows[0].cell(k) if has_header else "" for k in range(width)]
+        found = enumerate(offers(self.headings, BALLOTS.roles, table.account))
+        self.roles = {k: each[0][1] for k, each in found if each and each[0][0][0] >= Likeness.PHRASE}
+        ignored = table.account.ignored_among(self.headings)
+        columns = {k: [row.cell(k) for row in self.rows] for k in range(width) if k not in ignored}
+        self.columns = {
+            k: cells
+            for k, cells in columns.items()
+            if any(cells) or (self.headings[k] and not is_aside(self.headings[k]))
+        }
+        self.numeric = [
+            k
+            for k, cells in self.columns.items()
+            if all(cell.lower() in NOTHING or is_number(cell) or rank_in(cell) for cell in set(cells))
+        ]
+
+    def grid(self) -> Grid | None:
+        if found := self._under_ordinals():
+            return found
+        words = len(self.columns) - len(self.numeric)
+        unknown = [k for k in self.numeric if k not in self.roles]
+        if len(self.numeric) <= words and not (len(self.numeric) > 1 and unknown and words < 4):
+            return self._of_names()
+        after_numbers = unknown[1:] if unknown[:1] == [min(self.columns)] else []  # of the voters, say
+        return next(filter(None, map(self._of_ranks, (unknown, after_numbers, self.numeric))), None)
+
+    def _hint(self) -> bool | None:
+        """Whether the headings or the first column say that a row is a voter, or a column."""
+        roles = set(self.roles.values())
+        if roles & {VOTER, VOTERS} or _name_voters(next(iter(self.columns.values()), [])):
+            return True
+        return False if roles & {CANDIDATE, PLACE} or _name_voters(self.headings) else None
+
+    def _under_ordinals(self) -> Grid | None:
+        """Names below `1st`, `2nd` and so on. Bare numbers head candidates or voters as often as places."""
+        ordinals = {k: place for k in self.columns if (place := _ordinal(self.headings[k]))}
+        if len(ordinals) < 2 or sorted(ordinals.values()) != list(range(1, len(ordinals) + 1)):
+            return None
+        grid = Grid(self.header, self.rows, sorted(ordinals, key=ordinals.__getitem__), False, True, False)
+        are_orders = all(map(_is_order, grid.lines(True)))
+        if not all(self.headings[k].isdigit() for k in ordinals):
+            return grid._replace(is_plain=are_orders)
+        are_places = (
+            are_orders and PLACE not in self.roles.values() and not set(ordinals) <= set(self.numeric)
+        )
+        return grid if are_places else None
+
+    def _of_names(self) -> Grid | None:
+        free = {
+            k: {name_key(cell) for cell in cells if cell}
+            for k, cells in self.columns.items()
+            if k not in self.numeric and k not in self.roles and not is_aside(self.headings[k])
+        }
+        uses = Counter(name for names in free.values() for name in names)
+
+        def holds_candidates(place: int) -> bool:
+            is_unanimous = self.header is None and len(free[place]) < len(self.rows)
+            return is_unanimous or any(uses[name] > 1 for name in free[place])
+
+        hint, places = self._hint(), list(filter(holds_candidates, free))
+        grid = Grid(self.header, self.rows, places, False, hint, False)
+        if len(places) < 2 + (hint is None) or len(self.rows) < 1 + (hint is None):
+            return None
+        ways = [way for way in (True, False) if hint in (None, way) and all(map(_is_order, grid.lines(way)))]
+        if not ways:
+            return None
+        candidates = set().union(*(free[k] for k in places))
+        is_plain = hint is not None or len(candidates) <= len(grid.lines(ways[0])[0]) + 2
+        return grid._replace(by_rows=ways[0] if len(ways) == 1 else None, is_plain=is_plain)
+
+    def _of_ranks(self, places: list[int]) -> Grid | None:
+        hint = self._hint()
+        grid = Grid(self.header, self.rows, places, True, hint, False)
+        ranks = {rank_in(cell) for line in grid.lines(True) for cell in line if cell}
+        if None in ranks or ranks <= {1}:
+            return None
+        lines = {way: found for way in (True, False) if len((found := grid.lines(way))[0]) > 1}
+        if self.is_part and all(2 * len(set(line)) > sum(map(bool, line)) for line in grid.lines(False)):
+            return grid  # the top of a column can only be seen to hold ranks that do not repeat much
+        loose = [way for way in lines if all(map(_is_ranking, lines[way]))]
+        strict = [way for way in loose if all(_is_ranking(line, strict=True) for line in lines[way])]
+        if hint is not None and hint in loose:
+            return grid._replace(is_plain=True)
+        if not (ways := strict or loose):
+            return None
+        longest = max(sum(map(bool, line)) for line in lines[ways[0]])
+        is_plain = bool(strict) and longest > 2 and len(lines[ways[0]]) > (1 if ways[0] else 2)
+        return grid._replace(by_rows=ways[0] if len(ways) == 1 else None, is_plain=is_plain)

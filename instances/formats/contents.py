@@ -6,12 +6,14 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from permopt.instances.formats.cells import NOTHING, Unsaved, is_blank, is_number
+from permopt.instances.formats.cells import NOTHING, UNUSED, Unsaved, is_blank, is_number
 from permopt.instances.formats.dates import date_readings
 from permopt.instances.formats.quantities import parse_degrees, parse_quantity, split_pair
 from permopt.instances.formats.roles import Role
 from permopt.instances.names import name_key
 
+COPIES = re.compile(r"(?i)[x×]? ?(\d{1,9}) ?(?:[x×]|pcs?\.?|pieces?|off|ea\.?|each|stk\.?)?")
+_CODE = re.compile(r"\d+[A-Zdghlst]")
 _SAMPLE = 50
 
 
@@ -35,7 +37,7 @@ def _fits(cell: str, role: Role) -> bool:
     if isinstance(cell, Unsaved) or is_number(cell) or parse_quantity(cell, role.unit and "any"):
         return True
     if role.kind == "count":
-        return re.fullmatch(COPIES, cell) is not None
+        return COPIES.fullmatch(cell) is not None
     if role.kind == "moment":
         return bool(date_readings(cell))
     return (
@@ -43,7 +45,11 @@ def _fits(cell: str, role: Role) -> bool:
     )
 
 
-COPIES = r"(?i)[x×]? ?(\d{1,9}) ?(?:[x×]|pcs?\.?|pieces?|off|ea\.?|each|stk\.?)?"
+def is_word(cell: str) -> bool:
+    """Not a value, nor the lack of one. A number with a unit is a value, but for names such as `4A`."""
+    if is_blank(cell) or is_number(cell) or cell.lower() in UNUSED:
+        return False
+    return not (cell[0].isdigit() and not _CODE.fullmatch(cell) and parse_quantity(cell))
 
 
 def is_running(cells: Sequence[str]) -> bool:

@@ -108,7 +108,7 @@ def _heads_matrix(row: Row, below: list[Row]) -> bool:
 
 
 def _first_look(table: Table, row: Row, below: list[Row], shape: Shape) -> Header:
-    ignored = {place for heading in table.account.ignored for place in places_named(heading, row.cells)}
+    ignored = table.account.ignored_among(row.cells)
     ranked = []
     for place, found in enumerate(offers(row.cells, shape.roles, table.account)):
         cell, cells = row.cells[place], [each.cell(place) for each in below]
@@ -158,7 +158,7 @@ def bare_header(table: Table, shape: Shape, names: Container[str] | None = None)
         for name, heading in table.account.chosen.items()
         if (role := role_named(name, shape.roles)) and (places := places_named(heading, blank))
     }
-    ignored = {place for heading in table.account.ignored for place in places_named(heading, blank)}
+    ignored = table.account.ignored_among(blank)
     kept = [place for place in range(width) if place not in ignored and any(columns[place])]
     layouts = [dict(zip(order, kept, strict=True)) for order in shape.bare if len(order) == len(kept)]
     for layout in [chosen] if chosen else layouts:

@@ -14,18 +14,18 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array
-from permopt.instances.formats.account import SHOWN_ROWS, SeenColumn, SeenTable, places_named
+from permopt.instances.formats.account import SHOWN_ROWS, SeenColumn, SeenTable
 from permopt.instances.formats.cells import BLANKS, UNUSED, is_number, is_total_word
 from permopt.instances.formats.columns import show_columns
+from permopt.instances.formats.contents import is_word
 from permopt.instances.formats.headings import Likeness, is_aside, likeness, unit_in
 from permopt.instances.formats.matching import Match
 from permopt.instances.formats.matrix_layout import (
     Layout,
-    check_matrix_size,
     ends_in_total,
     find_layout,
-    is_word,
 )
+from permopt.instances.formats.matrix_limit import check_matrix_size
 from permopt.instances.formats.measures import in_one_unit, quantities
 from permopt.instances.formats.quantities import parse_quantity
 from permopt.instances.formats.roles import Dimension, Role, Shape
@@ -191,7 +191,7 @@ def _extras(table: Table, header: Row, left: int) -> tuple[Row | None, list[int]
 def _is_no_item(table: Table, header: Row, place: int, body: list[Row]) -> bool:
     """Whether a column with no row of its name is plainly something else than an item whose row is lost."""
     heading, cells = header.cells[place], [row.cell(place) for row in body]
-    if any(place in places_named(name, header.cells) for name in table.account.ignored):
+    if place in table.account.ignored_among(header.cells):
         return True
     is_rule = len(heading) > 1 and any(
         likeness(heading, role)[0] >= Likeness.SYNONYM for role in (*STOP_RULES, *FACILITY_RULES)

@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from permopt.core.errors import InputError, WrongShape
-from permopt.instances.formats.cells import UNUSED, is_blank, is_number, is_total_word, plain_number
-from permopt.instances.formats.quantities import parse_quantity
+from permopt.instances.formats.cells import is_blank, is_number, is_total_word, plain_number
+from permopt.instances.formats.contents import is_running, is_word
 from permopt.instances.formats.table import Row, Table, name_in
 from permopt.instances.formats.totals import adds_up
 from permopt.instances.frames import match_names
 from permopt.instances.names import name_key
 from permopt.instances.numbers import MAX_DENSE_ITEMS
-
-_FILLED = re.compile(r"[^\s,;|]")
-_CODE = re.compile(r"\d+[A-Zdghlst]")
 
 
 class Layout(NamedTuple):
@@ -71,48 +66,6 @@ def _of_values(table: Table, layout: Layout) -> Layout:
     return layout
 
 
-def check_matrix_size(table: Table) -> None:
-    """From the first rows and a count of the lines, since to split them all would take a minute."""
-    lines, start, text, last = 0, 0, table.text, ""
-    while lines <= MAX_DENSE_ITEMS + len(table.top) and (found := _FILLED.search(text, start)):
-        lines, start = lines + 1, text.find("\n", found.end()) + 1 or len(text)
-        last = text[found.start() : found.start() + 20]
-    if lines > MAX_DENSE_ITEMS:
-        lines -= is_total_word(last) + _rows_of_titles(table.top)
-    if lines > MAX_DENSE_ITEMS:
-        raise table.error(f"the table is past the limit of {MAX_DENSE_ITEMS:,} rows for a matrix")
-    if any(
-        sum(map(is_number, row.cells)) > MAX_DENSE_ITEMS + 2
-        for row in table.top[:3]
-        if len(row.cells) > MAX_DENSE_ITEMS
-    ):
-        raise table.error(f"the matrix is past the limit of {MAX_DENSE_ITEMS:,} columns")
-
-
-def _rows_of_titles(top: list[Row]) -> int:
-    """How many of the first rows may be titles or a header."""
-    for count, row in enumerate(top):
-        first, *others = row.cells[:20]
-        has_corner = (
-            not is_number(first)
-            and all(map(is_number, others))
-            and others[:1] == top[min(count + 1, len(top) - 1)].cells[:1]
-        )
-        is_counting = len(others) > 2 and (
-            _is_counting(others) and not is_number(first) or _is_counting(row.cells)
-        )
-        if not (has_corner or is_counting or any(map(is_word, others[-3:] or [first]))):
-            return count
-    return len(top)
-
-
-def is_word(cell: str) -> bool:
-    """Not a value, nor the lack of one. A number with a unit is a value, but for names such as `1s`."""
-    if is_blank(cell) or is_number(cell) or cell.lower() in UNUSED:
-        return False
-    return not (cell[0].isdigit() and not _CODE.fullmatch(cell) and parse_quantity(cell))
-
-
 def _is_diagonal(cell: str) -> bool:
     """What people write where an item meets itself: zero, infinity or a mark."""
     return abs(float(plain_number(cell, ".") or plain_number(cell, ",") or 0)) in (0, float("inf"))
@@ -127,10 +80,6 @@ def _could_be_title(row: Row, below: list[Row]) -> bool:
     return is_word(cells[0]) and (cells[0].startswith("#") or (len(cells) < 4 and over_header))
 
 
-def _is_counting(cells: Sequence[str]) -> bool:
-    return any(list(cells) == [str(k + first) for k in range(len(cells))] for first in (0, 1))
-
-
 def _below_titles(table: Table, titles: int, outlines: list[_Outline]) -> Layout:
     top = table.top[titles]
     left = min(outline.start for outline in outlines)
@@ -138,7 +87,7 @@ def _below_titles(table: Table, titles: int, outlines: list[_Outline]) -> Layout
     if layout := _with_header(table, titles, outlines, left, width):
         return layout
     firsts = [outline.first if outline.start == left else "" for outline in outlines]
-    numbered = len(firsts) > 1 and _is_counting(firsts) and width - left == len(outlines) + 1
+    numbered = len(firsts) > 1 and is_running(firsts) and width - left == len(outlines) + 1
     if all(firsts) and (sum(map(is_word, firsts)) > len(firsts) / 2 or numbered):
         return Layout(titles, *_shape(table, outlines, left + 1, True), _labels(table, firsts, outlines))
     if is_word(outlines[0].first):
@@ -174,7 +123,7 @@ def _with_header(table: Table, titles: int, outlines: list[_Outline], left: int,
     if any(map(is_word, lasts)) and _keys(header[: len(body)]) == _keys(lasts):
         return placed(header[: len(body)], lasts, left, width - 1)  # the names stand on the right
     if len(header) == len(body) and all(header) and not any(map(is_word, firsts)):
-        if not any(map(is_number, header)) or (len(header) > 1 and _is_counting(header)):
+        if not any(map(is_number, header)) or (len(header) > 1 and is_running(header)):
             return placed(header, None, left)
     words = [cell for cell in header[1:] if not is_number(cell) and not is_blank(cell)]
     if not any(is_word(word) and not word.startswith(("=", "#")) for word in words) or (
@@ -230,7 +179,7 @@ def _has_numbered_header(table: Table, titles: int, left: int, names: list[str])
         return False
     if any(row.cell(left + k) for k, row in enumerate(table.top[titles:])):
         return True
-    if len(names) > 2 and _is_counting(names):
+    if len(names) > 2 and is_running(names):
         raise table.error(
             "the first row and column could be names or values; put a word or 0 in the corner cell",
             table.top[titles].line,

@@ -62,8 +62,7 @@ def measure(table: Table, heading: str, cells: list[str], role: Role, fail: Fail
     declared, is_moment = unit_in(heading, role.unit), role.kind == "moment"
     if role.kind == "count":
         cells = [
-            cell if cell.isdigit() or not (found := re.fullmatch(COPIES, cell)) else found[1]
-            for cell in cells
+            cell if cell.isdigit() or not (found := COPIES.fullmatch(cell)) else found[1] for cell in cells
         ]
     try:
         values = table.numbers(cells, fail, mixed=True)

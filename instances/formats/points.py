@@ -54,7 +54,7 @@ def has_bare_points(source: Source, most_axes: int = 3) -> bool:
     with suppress(InputError):
         table = tables(source)[0]
         found = bare_header(table, PLANE)
-        are_marks = all(
+        are_marks = found and all(
             cell in ("", "0", "1") or not is_number(cell) for row in table.top for cell in row.cells
         )
         return found is not None and (

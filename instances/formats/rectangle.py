@@ -77,13 +77,15 @@ def outline(table: Table, rows: list[Row], shape: Shape, across: Role) -> Outlin
         raise table.error("found a header and no rows below it")
     headings = [header.cell(k) if header else "" for k in range(places[-1] + 1)]
     found = offers(headings, shape.roles, table.account)
-    ignored = {place for heading in table.account.ignored for place in places_named(heading, headings)}
+    ignored = table.account.ignored_among(headings)
     chosen = {k: each[0][1] for k, each in enumerate(found) if each and each[0][0][0] == Likeness.CHOSEN}
     free = [k for k in places if k not in ignored and k not in chosen]
     naming = next((k for k in chosen if chosen[k] is ROW), 0 if table.is_indexed else None)
     naming = _name_column(header, rows, free) if naming is None and free else naming
     amounts = _row_of(table, rows, naming, across)
     rows = [row for row in rows if row is not amounts]
+    if not rows:
+        raise table.error(f"found a row of {across.name}s and no other")
     named = [] if naming is None else [naming]
     body = rows[:-1] if len(rows) > 2 and any(map(is_total_word, rows[-1].cells[:3])) else rows
     columns = {k: [row.cell(k) for row in body] for k in places if k != naming}

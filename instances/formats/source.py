@@ -21,6 +21,7 @@ NO, POSSIBLE, CERTAIN = range(3)
 
 MAX_BYTES = 2**30
 TOO_BIG = "past the limit of 1 GB of input"
+_LARGE = 2**26
 _PIECE = 2**22
 _HEAD = 2**16
 _GZIP = b"\x1f\x8b"
@@ -55,6 +56,10 @@ class Source:
                 raise InputError(f"{name}: the file is {TOO_BIG}")
             else:
                 with open(path, "rb") as file:
+                    if os.path.getsize(path) > _LARGE:
+                        from permopt.instances.formats.matrix_limit import check_large_file  # needs Source
+
+                        check_large_file(file, name)
                     data = _read_capped(file, name)
         except InputError:
             raise
