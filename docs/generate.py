@@ -7,8 +7,8 @@ import permopt
 from permopt.catalogue import problems
 from permopt.core.files import write_whole
 from permopt.core.registry import Option
-from permopt.instances.formats.roles import Role
-from permopt.instances.formats.shapes import SHAPES
+from permopt.instances.formats.tables.roles import Role
+from permopt.instances.formats.tables.shapes import SHAPES
 
 NOTICE = "<!-- Written by docs/generate.py; edit the source instead. -->"
 _KINDS = {

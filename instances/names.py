@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -22,6 +23,12 @@ def plain_spelling(name: str) -> str:
 def name_key(name: str) -> str:
     """The same for all spellings of one name."""
     return plain_spelling(name).casefold()
+
+
+def _number_key(name: str) -> str:
+    """A spreadsheet turns `07` into `7`, and pandas `7` into `7.0`."""
+    key = name_key(name)
+    return found[1] if (found := re.fullmatch(r"0*(\d+)(?:\.0+)?", key)) else key
 
 
 class Names(list[str]):
@@ -65,7 +72,7 @@ class Names(list[str]):
         name = name.strip()
         if name in self._exact:
             return (self._exact[name],)
-        if found := self.aliases.get(name) or self._loose.get(name_key(name)):
+        if found := self.aliases.get(name) or self._loose.get(_number_key(name)):
             return found
         is_row = self.numbered and name.isascii() and name.isdigit() and len(name) < 9
         return (int(name) - 1,) if is_row and 1 <= int(name) <= len(self) else ()
@@ -90,5 +97,5 @@ class Names(list[str]):
     def _loose(self) -> dict[str, list[int]]:
         found: dict[str, set[int]] = {}
         for name, positions in [*((label, (k,)) for k, label in enumerate(self)), *self.aliases.items()]:
-            found.setdefault(name_key(name), set()).update(positions)
+            found.setdefault(_number_key(name), set()).update(positions)
         return {key: sorted(positions) for key, positions in found.items()}

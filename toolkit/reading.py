@@ -13,12 +13,12 @@ from permopt.core.registry import Problem, convert_options
 from permopt.core.result import Result
 from permopt.instances.base import Instance
 from permopt.instances.formats import solutions
-from permopt.instances.formats.account import Account, column_flag
 from permopt.instances.formats.json_form import build_instance, is_json, is_own_json, parse_json, problem_in
-from permopt.instances.formats.matching import role_named
-from permopt.instances.formats.shapes import SHAPES
-from permopt.instances.formats.sheets import is_text, tables
 from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.account import Account, column_flag
+from permopt.instances.formats.tables.offers import role_named
+from permopt.instances.formats.tables.shapes import SHAPES
+from permopt.instances.formats.tables.sheets import is_text, tables
 from permopt.instances.frames import announce
 from permopt.instances.precedences import named_pairs
 from permopt.recognising import nearest, recognise, with_flags

@@ -8,11 +8,11 @@ from contextlib import suppress
 from permopt.catalogue import problems
 from permopt.core.errors import InputError
 from permopt.core.registry import Problem
-from permopt.instances.formats.header import Header, headers
-from permopt.instances.formats.headings import Likeness
-from permopt.instances.formats.roles import Shape
-from permopt.instances.formats.shapes import SHAPES
 from permopt.instances.formats.source import CERTAIN, NO, Source
+from permopt.instances.formats.tables.header import Header, headers
+from permopt.instances.formats.tables.headings import Likeness
+from permopt.instances.formats.tables.roles import Shape
+from permopt.instances.formats.tables.shapes import SHAPES
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".json", ".dat")
 
@@ -96,6 +96,8 @@ def nearest(source: Source, entries: Sequence[Problem]) -> InputError | None:
     entry, shape, header = max(near, key=closeness)
     opening = f"this table is nearest to {entry.name} ({shape.title}: {shape})"
     if not (lacking := [role.name for role in header.lacks(shape)]):
+        if len(entries) == 1:
+            return None
         return header.table.error(f"{opening}; say so with --problem {entry.name}")
     return header.table.error(
         f"{opening}, but has no column {' or '.join(lacking)}; "

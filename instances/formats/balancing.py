@@ -10,9 +10,10 @@ import numpy as np
 from permopt.core.errors import MissingFlag
 from permopt.core.types import Ints
 from permopt.instances.balancing import Balancing
-from permopt.instances.formats.columns import read_columns
-from permopt.instances.formats.header import certainty, roles_in
-from permopt.instances.formats.shapes import (
+from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
+from permopt.instances.formats.tables.columns import read_columns
+from permopt.instances.formats.tables.header import certainty, roles_in
+from permopt.instances.formats.tables.shapes import (
     DUE,
     JOBS,
     PREDECESSORS,
@@ -22,7 +23,6 @@ from permopt.instances.formats.shapes import (
     TASKS,
     UNITS,
 )
-from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tokens import Tokens
 from permopt.instances.numbers import check_size
 

@@ -7,13 +7,13 @@ from typing import Any
 
 from permopt.core.errors import MissingFlag
 from permopt.instances.binpacking import BinPacking
-from permopt.instances.formats.account import ignore_flag
-from permopt.instances.formats.columns import read_columns
-from permopt.instances.formats.header import roles_in
-from permopt.instances.formats.headings import Likeness
-from permopt.instances.formats.roles import Role, Shape
-from permopt.instances.formats.shapes import CAPACITY, COUNT, IDENTIFIER, ITEM, ITEMS, SIZE
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
+from permopt.instances.formats.tables.account import ignore_flag
+from permopt.instances.formats.tables.columns import read_columns
+from permopt.instances.formats.tables.header import roles_in
+from permopt.instances.formats.tables.headings import Likeness
+from permopt.instances.formats.tables.roles import Role, Shape
+from permopt.instances.formats.tables.shapes import CAPACITY, COUNT, IDENTIFIER, ITEM, ITEMS, SIZE
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size
 

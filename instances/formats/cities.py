@@ -12,13 +12,13 @@ from permopt.core.types import INFINITY, Array, Ints, Reals
 from permopt.instances.base import as_labels
 from permopt.instances.distances import RULES, Rule
 from permopt.instances.formats import lkh_distances
-from permopt.instances.formats.headings import Likeness, words_of
-from permopt.instances.formats.matrix import Matrix, find_matrix, is_matrix, read_matrix
-from permopt.instances.formats.pair_lists import is_pair_list, read_distance_list
-from permopt.instances.formats.points import has_bare_points, has_points, read_points
-from permopt.instances.formats.rankings import warn_of_ballots
-from permopt.instances.formats.shapes import DISTANCES, STOP_RULES
 from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.headings import Likeness, words_of
+from permopt.instances.formats.tables.matrix import Matrix, find_matrix, is_matrix, read_matrix
+from permopt.instances.formats.tables.pair_lists import is_pair_list, read_distance_list
+from permopt.instances.formats.tables.points import has_bare_points, has_points, read_points
+from permopt.instances.formats.tables.rankings import warn_of_ballots
+from permopt.instances.formats.tables.shapes import DISTANCES, STOP_RULES
 from permopt.instances.formats.tsplib import Tsplib, tsplib_type
 from permopt.instances.numbers import MAX_DENSE_ITEMS, check_size
 from permopt.instances.travel_costs import GraphCosts, MatrixCosts, PointCosts, TravelCosts
@@ -102,6 +102,16 @@ def _read_matrix(source: Source, blank: float | None) -> Matrix:
     find_matrix(source)
     warn_of_ballots(source, "distances")
     matrix = read_matrix(source, blank, rules=STOP_RULES)
+    halves = (
+        [half(matrix.values, side) for half, side in ((np.tril, -1), (np.triu, 1))]
+        if 2 < len(matrix.values) < 2000
+        else []
+    )
+    if sorted(map(np.count_nonzero, halves)) == [0, math.comb(len(matrix.values), 2)]:
+        source.warn(
+            "half of the matrix is 0, so travel in that direction is free; "
+            "leave it empty to mirror the other half"
+        )
     source.account.unit = matrix.unit and matrix.unit.symbol
     return matrix
 

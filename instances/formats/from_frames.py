@@ -9,15 +9,15 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.instances.formats import balancing, binpacking, junction, lop, qap, scheduling, seriation
-from permopt.instances.formats.account import Account
 from permopt.instances.formats.cities import read_cities, read_distances
-from permopt.instances.formats.columns import read_columns
-from permopt.instances.formats.header import has_columns
-from permopt.instances.formats.headings import Likeness, likeness
-from permopt.instances.formats.points import has_points, read_points
-from permopt.instances.formats.roles import Shape
-from permopt.instances.formats.shapes import EDGES, FROM, JOBS, MARKS, NODE_WEIGHT, NODES, TO
 from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.account import Account
+from permopt.instances.formats.tables.columns import read_columns
+from permopt.instances.formats.tables.header import has_columns
+from permopt.instances.formats.tables.headings import Likeness, likeness
+from permopt.instances.formats.tables.points import has_points, read_points
+from permopt.instances.formats.tables.roles import Shape
+from permopt.instances.formats.tables.shapes import EDGES, FROM, JOBS, MARKS, NODE_WEIGHT, NODES, TO
 from permopt.instances.frames import column_labels, is_numeric, is_table, labels_of, values_of
 
 Arguments = dict[str, Any]  # of a constructor, by name; each function here changes them in place

@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from permopt.core.types import Array
-from permopt.instances.formats.columns import Columns, read_columns
-from permopt.instances.formats.header import certainty, roles_in
-from permopt.instances.formats.matrix import given_matrix, in_order_of, is_matrix, read_matrix
-from permopt.instances.formats.measures import Measure
-from permopt.instances.formats.pair_lists import is_pair_list, read_pair_list
-from permopt.instances.formats.shapes import CROSSING, DELAYS, DUE, JOBS, RELEASE, UNITS
 from permopt.instances.formats.source import NO, Source
+from permopt.instances.formats.tables.columns import Columns, read_columns
+from permopt.instances.formats.tables.header import certainty, roles_in
+from permopt.instances.formats.tables.matrix import given_matrix, in_order_of, is_matrix, read_matrix
+from permopt.instances.formats.tables.measures import Measure
+from permopt.instances.formats.tables.pair_lists import is_pair_list, read_pair_list
+from permopt.instances.formats.tables.shapes import CROSSING, DELAYS, DUE, JOBS, RELEASE, UNITS
 from permopt.instances.junction import Junction
 from permopt.instances.names import Names
 from permopt.instances.numbers import check_size

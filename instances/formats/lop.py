@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from permopt.instances.ballots import tally_rankings
-from permopt.instances.formats.columns import read_columns
-from permopt.instances.formats.header import bare_header, has_columns, roles_in
-from permopt.instances.formats.match_results import has_matches, read_matches
-from permopt.instances.formats.matrix import find_matrix, is_matrix, read_matrix
 from permopt.instances.formats.preflib import is_preflib, read_preflib
-from permopt.instances.formats.rankings import looks_like_ballots, read_ballots
-from permopt.instances.formats.shapes import ARC_WEIGHT, ARCS, HEAD, MATCHES, TAIL
-from permopt.instances.formats.sheets import tables
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
+from permopt.instances.formats.tables.columns import read_columns
+from permopt.instances.formats.tables.header import bare_header, has_columns, roles_in
+from permopt.instances.formats.tables.match_results import has_matches, read_matches
+from permopt.instances.formats.tables.matrix import find_matrix, is_matrix, read_matrix
+from permopt.instances.formats.tables.rankings import looks_like_ballots, read_ballots
+from permopt.instances.formats.tables.shapes import ARC_WEIGHT, ARCS, HEAD, MATCHES, TAIL
+from permopt.instances.formats.tables.sheets import tables
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
 from permopt.instances.lop import Arcs, Lop
 from permopt.instances.numbers import check_size

@@ -9,12 +9,12 @@ import numpy as np
 
 from permopt.core.errors import InputError, MissingFlag
 from permopt.core.types import Array
-from permopt.instances.formats.account import ignore_flag
-from permopt.instances.formats.columns import read_columns
-from permopt.instances.formats.header import has_columns, roles_in
-from permopt.instances.formats.shapes import ARCS, EDGES, FROM, NODE_WEIGHT, NODES, TO
-from permopt.instances.formats.sheets import tables
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
+from permopt.instances.formats.tables.account import ignore_flag
+from permopt.instances.formats.tables.columns import read_columns
+from permopt.instances.formats.tables.header import has_columns, roles_in
+from permopt.instances.formats.tables.shapes import ARCS, EDGES, FROM, NODE_WEIGHT, NODES, TO
+from permopt.instances.formats.tables.sheets import tables
 from permopt.instances.formats.tokens import Tokens, to_array
 from permopt.instances.mwcs import Mwcs
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size

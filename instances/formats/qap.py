@@ -10,10 +10,16 @@ import numpy as np
 from permopt.core.errors import InputError, MissingFlag
 from permopt.core.types import Ints
 from permopt.instances.formats.cities import read_distances
-from permopt.instances.formats.matrix import Matrix, given_matrix, is_matrix, read_matrix, warn_of_mirror
-from permopt.instances.formats.pair_lists import is_pair_list, read_pair_list
-from permopt.instances.formats.shapes import FACILITY_RULES, FLOWS
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
+from permopt.instances.formats.tables.matrix import (
+    Matrix,
+    given_matrix,
+    is_matrix,
+    read_matrix,
+    warn_of_mirror,
+)
+from permopt.instances.formats.tables.pair_lists import is_pair_list, read_pair_list
+from permopt.instances.formats.tables.shapes import FACILITY_RULES, FLOWS
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
 from permopt.instances.numbers import check_size
 from permopt.instances.qap import Qap

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from permopt.instances.formats.columns import read_columns
-from permopt.instances.formats.header import certainty, roles_in
-from permopt.instances.formats.headings import Likeness, unit_in
-from permopt.instances.formats.roles import Role, Shape
-from permopt.instances.formats.shapes import DUE, JOBS, PREDECESSORS, SUCCESSORS, TIME, WEIGHT
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
+from permopt.instances.formats.tables.account import ignore_flag
+from permopt.instances.formats.tables.columns import read_columns
+from permopt.instances.formats.tables.header import certainty, roles_in
+from permopt.instances.formats.tables.headings import Likeness, unit_in
+from permopt.instances.formats.tables.roles import Role, Shape
+from permopt.instances.formats.tables.shapes import DUE, JOBS, PREDECESSORS, SUCCESSORS, TIME, WEIGHT
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
 from permopt.instances.numbers import check_size
 from permopt.instances.precedences import named_pairs
@@ -134,6 +135,14 @@ def fields_of(
     if WEIGHT in table and (unit := unit_in(table.heading(WEIGHT), "mass")):
         table.table.warn(
             f"{table.heading(WEIGHT)!r} is in {unit.symbol}, but is read as the cost of being late"
+        )
+    if WEIGHT in table and re.search(
+        r"\b1\W+(is )?(the )?(high|most|top|urgent|first)", table.heading(WEIGHT).lower()
+    ):
+        heading = table.heading(WEIGHT)
+        raise table.table.error(
+            f"{heading!r} makes 1 the most urgent, but a weight is the cost of being late, so more is worse; "
+            f"write weights, or leave it out with {ignore_flag(heading)}"
         )
     if due in table and table.is_clock(due) and start is None:
         table.table.warn(

@@ -9,13 +9,14 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array
-from permopt.instances.formats.cells import is_blank, is_number
-from permopt.instances.formats.headings import likeness
-from permopt.instances.formats.rankings import looks_like_ballots, warn_of_ballots
-from permopt.instances.formats.rectangle import fullest, is_mark, outline, read_rectangle
-from permopt.instances.formats.shapes import COLUMN_WEIGHT, DURATION, MARKS
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
-from permopt.instances.formats.table import Row
+from permopt.instances.formats.tables.cells import is_blank, is_number
+from permopt.instances.formats.tables.headings import likeness
+from permopt.instances.formats.tables.rankings import looks_like_ballots, warn_of_ballots
+from permopt.instances.formats.tables.rectangle import read_rectangle
+from permopt.instances.formats.tables.rectangle_layout import fullest, is_mark, outline
+from permopt.instances.formats.tables.shapes import COLUMN_WEIGHT, DURATION, MARKS
+from permopt.instances.formats.tables.table import Row
 from permopt.instances.formats.tokens import Tokens
 from permopt.instances.names import name_key
 from permopt.instances.numbers import MAX_DENSE_ITEMS, check_size

@@ -11,11 +11,11 @@ from permopt.core.errors import InputError
 from permopt.core.result import check_format
 from permopt.core.types import Solution
 from permopt.instances.base import Instance
-from permopt.instances.formats.columns import Columns, read_columns, split_names
-from permopt.instances.formats.header import has_columns
-from permopt.instances.formats.headings import Likeness
-from permopt.instances.formats.roles import Role, Shape
 from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.columns import Columns, read_columns, split_names
+from permopt.instances.formats.tables.header import has_columns
+from permopt.instances.formats.tables.headings import Likeness
+from permopt.instances.formats.tables.roles import Role, Shape
 from permopt.instances.names import Names
 from permopt.instances.numbers import MAX_SPARSE_ITEMS
 

@@ -14,10 +14,20 @@ from permopt.core.types import Array, Ints
 from permopt.instances.base import as_labels
 from permopt.instances.formats import tsp
 from permopt.instances.formats.cities import read_distances, warn_of_depot
-from permopt.instances.formats.columns import read_columns
-from permopt.instances.formats.matrix import is_matrix, warn_of_mirror
-from permopt.instances.formats.shapes import EARLIER, LATER, PRECEDENCES
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
+from permopt.instances.formats.tables.columns import read_columns
+from permopt.instances.formats.tables.header import has_columns, roles_in
+from permopt.instances.formats.tables.headings import Likeness
+from permopt.instances.formats.tables.matrix import is_matrix, warn_of_mirror
+from permopt.instances.formats.tables.shapes import (
+    EARLIER,
+    LATER,
+    LINKS,
+    PRECEDENCES,
+    PREDECESSORS,
+    SUBJECT,
+    SUCCESSORS,
+)
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
 from permopt.instances.formats.tsplib import Tsplib, tsplib_type
 from permopt.instances.names import Names
@@ -96,5 +106,9 @@ def _has_marked_ends(values: Array) -> bool:
 
 
 def _read_pairs(source: Source, labels: Names) -> Ints:
+    is_linked = {PREDECESSORS, SUCCESSORS} & roles_in(source, LINKS).keys()
+    if is_linked and not has_columns(source, PRECEDENCES, Likeness.PHRASE):  # such as `stop,after`
+        table = read_columns(source, LINKS)
+        return table.pairs(PREDECESSORS, SUCCESSORS, labels, table.positions(SUBJECT, labels))
     table = read_columns(source, PRECEDENCES, names=labels)
     return np.column_stack([table.positions(EARLIER, labels), table.positions(LATER, labels)])

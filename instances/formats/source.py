@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from permopt.core.errors import InputError
-from permopt.instances.formats.account import Account
 from permopt.instances.formats.encoding import decode
+from permopt.instances.formats.tables.account import Account
 from permopt.instances.frames import is_frame
 
 # How sure a format module's `recognise(source)` is that the file is its problem's.
@@ -57,7 +57,9 @@ class Source:
             else:
                 with open(path, "rb") as file:
                     if os.path.getsize(path) > _LARGE:
-                        from permopt.instances.formats.matrix_limit import check_large_file  # needs Source
+                        from permopt.instances.formats.tables.matrix_limit import (
+                            check_large_file,
+                        )  # needs Source
 
                         check_large_file(file, name)
                     data = _read_capped(file, name)

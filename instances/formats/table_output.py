@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from permopt.instances.formats.table import GUARDED
+from permopt.instances.formats.tables.table import GUARDED
 
 Rows = Sequence[Sequence[Any]]
 

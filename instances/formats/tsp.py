@@ -7,13 +7,13 @@ from typing import Any
 from permopt.core.types import Ints
 from permopt.instances.base import Instance
 from permopt.instances.formats.cities import TOUR_TYPES, read_cities, warn_of_depot
-from permopt.instances.formats.header import roles_in
-from permopt.instances.formats.headings import Likeness
-from permopt.instances.formats.matrix import is_matrix
-from permopt.instances.formats.points import has_bare_points, has_points
-from permopt.instances.formats.roles import Shape
-from permopt.instances.formats.shapes import FROM, TO, TRAVEL
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
+from permopt.instances.formats.tables.header import roles_in
+from permopt.instances.formats.tables.headings import Likeness
+from permopt.instances.formats.tables.matrix import is_matrix
+from permopt.instances.formats.tables.points import has_bare_points, has_points
+from permopt.instances.formats.tables.roles import Shape
+from permopt.instances.formats.tables.shapes import FROM, TO, TRAVEL
 from permopt.instances.formats.tsplib import format_tours, read_tours, tsplib_type
 from permopt.instances.precedences import named_pairs
 from permopt.instances.tsp import Tsp

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from permopt.core.types import Array, Ints, Reals
-from permopt.instances.formats.account import ignore_flag
-from permopt.instances.formats.shapes import NO_CAPACITIES
 from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.account import ignore_flag
+from permopt.instances.formats.tables.shapes import NO_CAPACITIES
 from permopt.instances.formats.tokens import Tokens
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size
 

@@ -91,6 +91,12 @@ def test_counts(read, heading):
             None,
         ),
         ("part,length\na,3\nb,2\nTotal,6\n", {"sizes": [3, 2, 6]}, "adds nothing up"),
+        ("part,length\na,3\nb,2\nΣ,5\nKerf,1\n", {"sizes": [3, 2]}, "'Σ, 5' is left out.*'Kerf, 1'"),
+        ("part,length\na,3\nb,2\nMean,4\n", {"sizes": [3, 2, 4]}, None),
+        ("part,length,unit\na,0.5,cm\nb,2,mm\n", {"sizes": [5, 2]}, "read as 9 mm"),
+        ("|part|length|\n|---|--:|\n|a|3|\n", {"sizes": [3]}, None),
+        ("part,length\na,3\nb,2\nAll sizes are before planing\n", {"sizes": [3, 2]}, "as a remark"),
+        ("Length,3,2\nQty,4,7\n", {"sizes": [3, 2], "counts": [4, 7]}, None),
         ("Kerf,3\npart,length\na,3\n", {"sizes": [3]}, "'Kerf, 3' stands above"),
     ],
 )
@@ -125,9 +131,15 @@ def test_cut_lists(read, text, expected, warning):
         ("from,to,foo,bar\na,b,1,2\nb,c,3,4\n", {"problem": "lop"}, "(?s)'foo'.*'bar'"),
         ("from,to,toll\na,b,3\n", {"weights": "node,weight\na,1\nb,1\n"}, "'toll'"),
         ("from,to\na,b\n", {"weights": "node,weight,cost\na,1,2\nb,1,3\n"}, "'cost'"),
-        ("scene,span,a,b,c\np,20,x,,x\nq,35,,x,x\nr,10,x,x,\n", {}, "--column duration=span"),
+        ("scene,span,a,b,c\np,2.5,x,,x\nq,35,,x,x\nr,10,x,x,\n", {}, "--column duration=span"),
         ("scene,a,b,c,after\np,x,,x,\nq,,x,x,p\nr,x,x,,\n", {}, "'after' gives precedences"),
         ("job,time,weight\na,1,2\nb,3,4\nc,5,6\n", {}, "nearest to scheduling.*no column due"),
+        ("task,time,Task after\na,1,b\nb,1,\n", {"cycle": 5}, "predecessors or the successors"),
+        ("job,time,due,Cost/day\n" + ROWS, {}, "--column weight=Cost/day"),
+        ("job,time,due,Priority (1=highest)\n" + ROWS, {}, "most urgent"),
+        ("part,feet,inches\na,7,8\nb,3,6\n", {"capacity": "8ft"}, "could each be the size"),
+        ("name,x,y,Visit after\na,0,0,\nb,1,1,a\n", {}, "'Visit after'.*--before"),
+        ("voter,A (3 = best),B (3 = best)\nAnn,1,2\n", {}, "holds scores"),
         ("town,lat\na,1\nb,3\n", {}, "nearest to tsp.*no column lon"),
         ("job,time,weight\na,1,2\nb,3,4\nc,5,6\n", {"name": "t.txt"}, "nearest to scheduling"),
         ("who,foo,bar\na,1.5,2\nb,3,4\nc,5,6\n", {}, "nearest to a matrix"),
@@ -167,6 +179,34 @@ def test_a_number_or_a_name_refers_to_a_row(read, text):
     assert line.position("20") == line.position("Fold") == 1
 
 
+@pytest.mark.parametrize("names", ["XYZ", "pdw", ["Start", "Mid", "End"], ["1st", "2nd", "3rd"]])
+def test_names_that_look_like_headings_stay_names(read, names):
+    def rows(*cells):
+        return "".join(f"{name},{each}\n" for name, each in zip(names, cells, strict=True))
+
+    matrix = rows("0,3,5", "3,0,4", "5,4,0")
+    assert read("job,time,due\n" + rows("4,5", "2,6", "7,9")).labels == list(names)
+    for text in ("name,x,y\n" + rows("0,0", "3,0", "3,4"), matrix, f",{','.join(names)}\n{matrix}"):
+        tour = read(text)
+        assert (tour.labels, costs(tour), tour.warnings) == (list(names), TRIANGLE, ())
+
+
+@pytest.mark.parametrize(
+    "text", ["before,after\nB,C\n", "stop,after\nC,B\n", "stop,must be before\nB,C\n", "B,C\n"]
+)
+def test_a_file_of_precedences_keeps_its_direction(read, text):
+    holds(
+        read("A,0,0\nB,3,0\nC,3,4\nD,0,4\n", precedences=text),
+        {"before": [[1, 2]]},
+        "^[^ ]*t.csv: found no header[^:]*$",
+    )
+
+
+@pytest.mark.parametrize("cells", ["01,2.0", '"[1, 2]",', "1+2,(none)", "1FS 2FS,"])
+def test_the_ways_to_list_predecessors(read, cells):
+    holds(read(f"task,time,pred 1,pred 2\n1,1\n2,1\n3,1,{cells}\n", cycle=5), {"before": [[0, 2], [1, 2]]})
+
+
 def test_identifiers_serve_in_flags_and_in_a_saved_instance(read, tmp_path):
     tour = read("id,name,x,y\nk7,Mill,0,0\nk9,Barn,3,4\n", start="k9")
     assert (tour.labels, tour.start, tour.warnings) == (["Mill", "Barn"], 1, ())
@@ -177,6 +217,7 @@ def test_identifiers_serve_in_flags_and_in_a_saved_instance(read, tmp_path):
 def test_spellings_are_one_name_unless_both_are_rows(read):
     arcs = read("from,to\nCafé,b\nb,Cafe\u0301\nb\u200b,c\u00a0d\nc d,b\n", "lop")
     assert (arcs.labels, arcs.warnings) == (["Café", "b", "c\u00a0d"], ())
+    assert read("from,to\na,A\nA,b\n", "lop").labels == ["a", "A", "b"]
     holds(read("task,time,after\na,1,\nA,1,a\nb,1,A\n", cycle=5), {"before": [[0, 1], [1, 2]]})
     assert costs(read(",a ,B\u00a0b\nA,0,1\nb b,2,0\n")) == [[None, 1], [2, None]]
 
@@ -197,7 +238,7 @@ def test_repeated_names_are_kept_apart_until_something_refers_to_them(read):
         ("length (cm)", ["1.2 m", "80"], "2,4 m", ([120, 80], 240)),
         ("length", ['92-5/8"', "23½ in"], "8ft", ([92.625, 23.5], 96)),
         ("Length in", ["5' 6\"", "2'-1 1/2\""], "95 1/2", ([66, 25.5], 95.5)),
-        ("size", ["1 200 mm", "7"], 2400, ([1200, 7], 2400)),
+        ("size", ["1 200 mm", "7mm"], 2400, ([1200, 7], 2400)),
         ("weight_kg", ["500 g", "2"], "1 t", ([0.5, 2], 1000)),
     ],
 )
@@ -216,6 +257,9 @@ def test_units_of_size(read, heading, cells, capacity, expected):
     [
         ("hours,due_min\n1.5,90\n2,30\n", None, [1.5, 2], [1.5, 0.5], None),
         ("time,due\n1h 30m,2 h\n45 min,1h15\n", None, [90, 45], [120, 75], None),
+        (",min,h\njob,time,due\na,30,1\nb,60,2\n", None, [30, 60], [60, 120], None),
+        ("job,time,due\n,(min),(h)\na,30,1\nb,60,2\n", None, [30, 60], [60, 120], None),
+        ("minutes,due\n30,1 PM\n45,7:00\n", "8:00", [30, 45], [300, -60], "before --start"),
         ("time (min),due\n1:30,4\n2,5\n", None, [1.5, 2], [4, 5], None),
         ("time,due\n1:30,9:00\n0:45,1:15 pm\n", "8:00", [90, 45], [60, 315], None),
         ("time,due\n1:30,2:00\n0:45,4:00\n", None, [90, 45], [120, 240], "--start"),
@@ -253,6 +297,7 @@ def test_units_of_time(read, text, start, times, due, warning):
         ("days,due\n1,3/7\n", {}, "fraction or a date"),
         ("part,length\na,1 m\nb,2 kg\n", {"capacity": 9}, "line 3.*kg"),
         ("part,length\na,1 m\nb,20 cm\nc,3\n", {"capacity": 9}, "line 4.*no unit"),
+        ("part,length\na,1200\nb,45cm\n", {"capacity": 2400}, "line 2.*no unit"),
         ("part,length\na,1200\n", {"capacity": "2.4m"}, "has no unit"),
         ("part,length\na,1200\n", {"capacity": "2,400"}, "--capacity is '2,400'"),
         ("part;length\na;1.200 mm\n", {"capacity": 9}, "decimals or thousands"),
@@ -290,6 +335,7 @@ def test_units_reach_every_problem(read):
         ("from,to,cost\nA,B,3\nA,C,5\nC,B,4\n", "sop", None),
         ("A,B,3\nA,C,5\nB,C,4\n", "bottleneck", "no header"),
         ('name,"x,y"\nA,"0, 0"\nB,(3 0)\nC,3;4\n', None, None),
+        (",A,B,C,Total\nA,,3,5,8\nB,3,M,4,7\nC,5,4,,9\n", None, "'Total' is not used"),
         ("A,0,0\nB,3,0\nC,3,4\n", None, "no header"),
         (",stop,x (km),y (m)\n0,A,0,0\n1,B,3,0\n2,C,3,4000\n", None, None),
         ("stop,x,y\nA,0,0\nB,3,0\nC,3,4\n", "sop", None),
@@ -342,6 +388,7 @@ FEATURES = [
         ("t.csv", "stop;lon/lat\nA;11,5 48,1\nB;-70,25 -33,5\n", None),
         ("t.csv", "stop,WKT\nA,POINT (11.5 48.1)\nB,POINT (-70.25 -33.5)\n", None),
         ("t.csv", "stop,Latitude,Longitude\nA,48°06'N,11.5° E\nB,33°30'00'' S,W 70.25\n", None),
+        ("t.csv", "stop,X (Longitude),Y (Latitude)\nA,11.5,48.1\nB,-70.25,-33.5\n", None),
         ("t.txt", json.dumps({"type": "FeatureCollection", "features": FEATURES}), None),
         (
             "t.geojson",
@@ -440,6 +487,10 @@ def test_json_that_holds_more_or_less_is_refused(read, document, message):
         ("A,B,C\nA,B,C\nB,C,A\nA,C,B\n", None),
         ("Rank,Ann,Bo,Cy,Di\n1,A,A,B,A\n2,B,B,C,C\n3,C,C,A,B\n", None),
         ("Judge 1,Judge 2,Judge 3,Judge 4\nA,A,B,A\nB,B,C,C\nC,C,A,B\n", None),
+        ("Rank,2 voters,1 voter,1 voter\n1st,A,B,A\n2nd,B,C,C\n3rd,C,A,B\n", None),
+        ("who,ranking\nAnn,A;B;C;\nBo,A;B;C;\nCy,B;C;A;\nDi,A;C;B;\n", None),
+        ("voter,worst,middle,best\nAnn,C,B,A\nBo,C,B,A\nCy,A,C,B\nDi,B,C,A\n", None),
+        ("A>B>C (2)\nB>C>A (1)\nA>C>B\n", None),
         ("A>B>C*2\nB > C > A\nA>C>B\n", None),
         ("# lunch\n2: A>B>C\n1: B>C>A\n1: A>C>B\n", None),
         ("voters,ranking\n2,A>B>C\n1,B>C>A\n1,A>C>B\n", None),
@@ -480,12 +531,18 @@ def test_ties_gaps_and_doubts_on_ballots(read):
         ("home,away,score\nA,B,3-1\nB,C,0:2\nC,A,1 - 1\n", None),
         ("player 1,player 2,winner\nA,B,A\nB,C,c\nC,A,draw\n", None),
         ("winner,loser,winner score,loser score\nA,B,3,1\nC,B,2,0\n", None),
+        ("Team,Score,Team,Score\nA,3,B,1\nB,0,C,2\n", None),
+        ("Visitor,Home,Score\nA,B,3-1\nB,C,0-2\n", None),
+        ("team,opponent,result\nA,B,W\nB,C,L\n", None),
+        (",winner,loser,court\n0,A,B,4\n1,C,B,7\n", "'court'"),
         ("winner,loser,round\nA,B,4\nC,B,7\n", "'round'"),
     ],
 )
 def test_a_match_gives_its_winner_one_point(read, text, warning):
     league = read(text)
-    assert (league.labels, league.weights.tolist()) == (ABC, [[0, 1, 0], [0, 0, 0], [0, 1, 0]])
+    assert sorted(league.labels) == ABC
+    won = {(league.labels[i], league.labels[j]): league.weights[i, j] for i, j in np.argwhere(league.weights)}
+    assert won == {("A", "B"): 1, ("C", "B"): 1}
     holds(league, {}, warning)
 
 

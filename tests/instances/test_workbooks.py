@@ -82,6 +82,17 @@ def test_merged_cells_hold_for_all_that_they_cover_but_a_title_does_not(saved):
     assert (tour.labels, tour.points.tolist()) == (["A", "B"], [[1, 2], [3, 4]])
 
 
+def test_a_row_that_is_merged_into_the_one_above_is_its_second_line(saved):
+    rows = [["task", "time", "after"], ["a", 1], ["b", 2], ["c", 3, "a"], [None, None, "b"]]
+    line = permopt.read(
+        saved(lambda sheet: [sheet.merge_cells(each) for each in ("A4:A5", "B4:B5")], Line=rows), cycle=5
+    )
+    assert (line.to_data(), line.warnings) == (
+        {"times": [1, 2, 3], "cycle": 5, "before": [[0, 2], [1, 2]]},
+        (),
+    )
+
+
 @pytest.mark.parametrize("heading", ["predecessors", "weight", "foo", "release"])
 def test_a_formula_with_no_result_is_never_taken_for_a_value(saved, heading):
     rows = [[*row, cell] for row, cell in zip(JOBS, [heading, "=A3", "=1+1", "=2"], strict=True)]

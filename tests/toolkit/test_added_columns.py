@@ -71,8 +71,12 @@ def whole_data(shape, kind, plain, cells):
     """The data if the column is honoured, or None where nothing could honour it."""
     if shape == "arcs" and kind not in ("material", "harmless", "second name", "predecessor"):
         return plain | {"arcs": [[*arc[:2], cell] for arc, cell in zip(plain["arcs"], cells, strict=True)]}
-    if shape == "scheduling" and kind == "predecessor":
-        return plain | {"before": sorted([NAMES.index(cell), k] for k, cell in enumerate(cells) if cell)}
+    if shape in ("scheduling", "balancing") and kind == "predecessor":
+        pairs = {
+            *map(tuple, plain["before"]),
+            *((NAMES.index(cell), k) for k, cell in enumerate(cells) if cell),
+        }
+        return plain | {"before": sorted(map(list, pairs))}
     return plain | {HONOURED[shape, kind]: cells} if (shape, kind) in HONOURED else None
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from permopt.cli.main import EXIT_BAD_INPUT, complain
 from permopt.cli.text import aligned, printable
 from permopt.core.errors import InputError, MissingFlag
-from permopt.instances.formats.account import SHOWN_ROWS, Account
+from permopt.instances.formats.tables.account import SHOWN_ROWS, Account
 from permopt.reading import instance_in, open_source
 
 _WIDEST_CELL = 28

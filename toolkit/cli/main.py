@@ -18,7 +18,7 @@ from permopt.cli.text import printable
 from permopt.core.clock import load
 from permopt.core.errors import InputError
 from permopt.core.registry import Option, count, switch
-from permopt.instances.formats.shapes import SHAPES
+from permopt.instances.formats.tables.shapes import SHAPES
 
 EXIT_SOLVED, EXIT_UNSOLVED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 0, 1, 2, 130
 _CHOICES = (

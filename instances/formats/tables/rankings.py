@@ -13,24 +13,26 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array
-from permopt.instances.formats.account import SHOWN_ROWS, SeenColumn, SeenTable
-from permopt.instances.formats.ballot_grids import Grid, find_grid, rank_in
-from permopt.instances.formats.cells import Unsaved, is_number
-from permopt.instances.formats.columns import Columns, one_spelling, read_columns
-from permopt.instances.formats.contents import is_running
-from permopt.instances.formats.header import has_columns
-from permopt.instances.formats.headings import Likeness
-from permopt.instances.formats.matching import Match
-from permopt.instances.formats.roles import Role, Shape
-from permopt.instances.formats.shapes import CANDIDATE, IDENTIFIER, PLACE, VOTER, VOTERS, VOTES
-from permopt.instances.formats.sheets import is_text, tables, two_sheets
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
-from permopt.instances.formats.table import UNSAVED, Row, Table, name_in
+from permopt.instances.formats.tables.account import SHOWN_ROWS, SeenColumn, SeenTable
+from permopt.instances.formats.tables.ballot_grids import Grid, find_grid, ordinal_in, rank_in
+from permopt.instances.formats.tables.cells import Unsaved, is_number
+from permopt.instances.formats.tables.columns import Columns, one_spelling, read_columns
+from permopt.instances.formats.tables.contents import is_running
+from permopt.instances.formats.tables.header import has_columns
+from permopt.instances.formats.tables.headings import Likeness, likeness
+from permopt.instances.formats.tables.matching import Match
+from permopt.instances.formats.tables.roles import Role, Shape
+from permopt.instances.formats.tables.shapes import CANDIDATE, IDENTIFIER, PLACE, VOTER, VOTERS, VOTES
+from permopt.instances.formats.tables.sheets import is_text, tables, two_sheets
+from permopt.instances.formats.tables.table import UNSAVED, Row, Table, name_in
 from permopt.instances.names import Names
 
 _COUNT_BEFORE = re.compile(r"(\d{1,15}) ?(?:[:*×]|x )")
-_COUNT_AFTER = re.compile(r"(?:[*×]| x) ?(\d{1,15})$")
+_COUNT_AFTER = re.compile(r"(?:[*×]| x) ?(\d{1,15})$|\((\d{1,15})(?: vote[r]?s?)?\)$")
 _COUNTED = replace(VOTERS, guess="ask")
+_ORDINAL = replace(PLACE, kind="text")  # 2 or 2nd
+_HIGH_IS_BEST = re.compile(r"\b([2-9]|10)\W+(is )?(the )?(best|high|most|top)", re.IGNORECASE)
 
 Named = list[list[str]]  # the names in each place of a ballot, best first
 
@@ -114,7 +116,7 @@ def _chain(text: str) -> tuple[Named, int]:
     if found := _COUNT_BEFORE.match(text):
         count, text = int(found[1]), text[found.end() :]
     elif found := _COUNT_AFTER.search(text):
-        count, text = int(found[1]), text[: found.start()]
+        count, text = int(found[1] or found[2]), text[: found.start()]
     if text.count(":") == 1 and text.find(":") < text.find(">"):
         text = text.partition(":")[2]
     ranking = [[name.strip() for name in re.split("[=~]", tie)] for tie in text.split(">")]
@@ -132,11 +134,25 @@ def _chains(source: Source) -> tuple[Table, int] | None:
                 rows
             ):
                 return table, place
+            orders = [_listed(row.cell(place)) for row in rows[1:]]
+            is_one_field = len({frozenset(order) for order in orders}) == 1 < len(set(map(tuple, orders)))
+            if is_one_field and len(orders[0]) > 2 and not any(map(is_number, orders[0])):
+                return table, place
     return None
+
+
+def _listed(cell: str) -> list[str]:
+    return [name.strip() for name in cell.split(";" if ";" in cell else ",") if name.strip()]
 
 
 def _of_chains(table: Table, place: int) -> Ballots:
     rows = list(table)
+    if not any(">" in row.cell(place) for row in rows):  # as forms list a ranking: A;B;C;
+        listed = (">".join(_listed(row.cell(place))) for row in rows)
+        rows = [
+            Row(row.line, [*row.cells[:place], text, *row.cells[place + 1 :]])
+            for row, text in zip(rows, listed, strict=True)
+        ]
     start = next(k for k, row in enumerate(rows) if ">" in row.cell(place))
     header = rows[start - 1] if start and rows[start - 1].cell(place) else None
     columns = _beside(table, header, rows[start:], [place], (VOTER, IDENTIFIER, _COUNTED))
@@ -197,6 +213,22 @@ def _beside(
     return Columns(table, top, match, rows, shape, None)
 
 
+def _counts_above(table: Table, grid: Grid) -> list[int] | None:
+    """A textbook heads each column with its number of voters. Numbers that count up are the voters' own."""
+    header = grid.header or Row(0, [""])
+    found = [
+        re.fullmatch(r"([0-9]{1,15})( vote(?:r?s)?| voter)?", header.cell(k).lower()) for k in grid.places
+    ]
+    counts = [each[1] for each in found if each]
+    if len(counts) < len(found):
+        return None
+    if not any(each and each[2] for each in found) and not likeness(header.cells[0], VOTERS)[0]:
+        if is_running(counts):
+            return None
+        table.warn(f"the headings {', '.join(counts):.60} are read as the numbers of voters")
+    return list(map(int, counts))
+
+
 def _of_grid(table: Table, grid: Grid) -> Ballots:
     if grid.by_rows is None:
         raise table.error(
@@ -207,15 +239,20 @@ def _of_grid(table: Table, grid: Grid) -> Ballots:
         (row, k) for row in grid.rows for k in grid.places if isinstance(row.cell(k), Unsaved)
     ):
         raise table.error(UNSAVED, row.line, place)
+    for heading in filter(_HIGH_IS_BEST.search, grid.header.cells if grid.header else ()):
+        raise table.error(f"{heading!r:.60} holds scores; expected ranks, with 1 for the best")
+    if (last := max(table, key=lambda row: row.line)).line > grid.rows[-1].line:
+        table.warn(f"the row {', '.join(last.cells)!r:.60} is left out, as a summary")
     roles = (
         (VOTER, IDENTIFIER, _COUNTED)
         if grid.by_rows
-        else (CANDIDATE if grid.has_ranks else PLACE, IDENTIFIER)
+        else (CANDIDATE if grid.has_ranks else _ORDINAL, IDENTIFIER)
     )
     beside, lines = _beside(table, grid.header, grid.rows, grid.places, roles), grid.lines(grid.by_rows)
-    counts = beside.numbers(_COUNTED, least=0) if _COUNTED in beside else None
+    counts: Array | list[int] | None = beside.numbers(_COUNTED, least=0) if _COUNTED in beside else None
     if not grid.has_ranks:
-        ranks = [rank_in(cell) for cell in beside.cells(PLACE)] if PLACE in beside else [None]
+        counts = counts if grid.by_rows else _counts_above(table, grid)
+        ranks = list(map(ordinal_in, beside.cells(_ORDINAL))) if _ORDINAL in beside else [None]
         places = ranks if all(ranks) else range(len(lines[0]))
         pairs = (
             [(rank or 0, name_in(cell)) for rank, cell in zip(places, line, strict=True) if cell]

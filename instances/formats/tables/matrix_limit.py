@@ -8,11 +8,11 @@ from itertools import islice
 from typing import IO
 
 from permopt.core.errors import InputError
-from permopt.instances.formats.cells import is_number, is_total_word
-from permopt.instances.formats.contents import is_running, is_word
-from permopt.instances.formats.sheets import is_text, tables
 from permopt.instances.formats.source import Source
-from permopt.instances.formats.table import TOP_ROWS, Row, Table
+from permopt.instances.formats.tables.cells import is_number, is_total_word
+from permopt.instances.formats.tables.contents import is_running, is_word
+from permopt.instances.formats.tables.sheets import is_text, tables
+from permopt.instances.formats.tables.table import TOP_ROWS, Row, Table
 from permopt.instances.numbers import MAX_DENSE_ITEMS
 
 _FILLED = re.compile(r"[^\s,;|\0]")

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from permopt.core.errors import InputError
-from permopt.instances.formats.account import sheet_flag
-from permopt.instances.formats.delimited import find_separator, split_rows
 from permopt.instances.formats.json_form import is_json
-from permopt.instances.formats.maps import gpx_table, is_gpx, json_table
 from permopt.instances.formats.source import Source
-from permopt.instances.formats.table import Table
-from permopt.instances.formats.workbook import cell_text, read_sheets
-from permopt.instances.frames import frame_rows, labels_of
+from permopt.instances.formats.tables.account import sheet_flag
+from permopt.instances.formats.tables.delimited import find_separator, split_rows
+from permopt.instances.formats.tables.maps import gpx_table, is_gpx, json_table
+from permopt.instances.formats.tables.table import Table
+from permopt.instances.formats.tables.workbook import cell_text, read_sheets
+from permopt.instances.frames import column_labels, frame_rows, is_table, labels_of
 from permopt.instances.names import name_key
 
 
@@ -38,9 +38,14 @@ def two_sheets(fitting: Sequence[Table]) -> InputError:
 
 def _found(source: Source) -> list[Table]:
     if source.frame is not None:
-        rows = [(line, list(map(cell_text, row))) for line, row in enumerate(frame_rows(source.frame), 1)]
+        frame = source.frame.reset_index() if source.frame.index.nlevels > 1 else source.frame
+        is_indexed = labels_of(frame) is not None
+        has_header = is_indexed or not is_table(frame) or column_labels(frame) is not None
+        rows = [(line, list(map(cell_text, row))) for line, row in enumerate(frame_rows(frame), 1)][
+            not has_header :
+        ]
         table = Table(source.name, lambda: rows, source.account)
-        table.has_header, table.is_indexed = True, labels_of(source.frame) is not None
+        table.has_header, table.is_indexed = has_header, is_indexed
         return [table]
     if source.is_workbook:
         return _sheets(source)
@@ -56,15 +61,11 @@ def _found(source: Source) -> list[Table]:
 def _sheets(source: Source) -> list[Table]:
     account, sheets = source.account, read_sheets(source)
     names = {each.title: source.name + f", sheet {each.title!r}" * (len(sheets) > 1) for each in sheets}
-    # A second file may be the main one again, for another of its sheets.
-    taken = [
-        each
-        for each in sheets
-        if name_key(each.title) == name_key(account.sheet or "") and names[each.title] in account.sheets
-    ]
-    taken += [each for each in sheets if account.sheets.get(names[each.title])]
-    sheets = [each for each in sheets if each not in taken] or sheets
     wanted = [each for each in sheets if name_key(each.title) == name_key(account.sheet or "")]
+    if source.is_second:  # it may be the main file again, for another of its sheets
+        taken = wanted if sheet_flag(account.sheet or "") in account.met else []
+        rest = [each for each in sheets if each not in taken and not account.sheets.get(names[each.title])]
+        sheets, wanted = rest or sheets, [] if taken else wanted
     if account.sheet is not None and wanted:
         account.met.add(sheet_flag(account.sheet))
     elif account.sheet is not None and sheet_flag(account.sheet) not in account.met:

@@ -21,6 +21,10 @@ NOTHING = BLANKS | {"none", "n/a", "na", "nil", "nan", "null"}  # in a column of
 _TOTAL = re.compile(
     r"\W*(?:grand ?|sub\W?|zwischen)?(?:totals?|sum|summe|gesamt|totaal|totale)(?![^\W_])", re.I
 )
+MARK_VALUES = {
+    **dict.fromkeys(("x", "yes", "y", "true", "present", "+", "*", "✓", "✔", "•", "●"), "1"),
+    **dict.fromkeys(("no", "n", "false", "absent", ".", "·"), "0"),
+}
 UNUSED = {"x", "na", "n/a", "nan", "#n/a"}  # what people also write on a matrix's diagonal
 
 

@@ -9,12 +9,12 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time, timedelta
 from decimal import Decimal
-from itertools import product
 from typing import Any, NamedTuple
 
 from permopt.core.errors import InputError
-from permopt.instances.formats.cells import Stored, Unsaved, is_number
 from permopt.instances.formats.source import MAX_BYTES, TOO_BIG, Source
+from permopt.instances.formats.tables.cells import Stored, Unsaved, is_number
+from permopt.instances.formats.tables.table import Row
 
 Rows = list[tuple[int, list[str]]]  # each row's number and cells
 
@@ -141,24 +141,48 @@ def _mark_unsaved(rows: dict[int, list[str]], markup: bytes, is_stale: bool) -> 
 
 def _spread_merged(source: Source, rows: dict[int, list[str]], markup: bytes) -> Iterator[str]:
     """A merged cell's value holds for each cell that it covers, unless it is a title."""
-    spread, count, last = [], 0, max(rows, default=0)
-    originals = (
-        {number: sum(map(bool, cells)) for number, cells in rows.items()} if b"mergeCell" in markup else {}
+    references = (
+        [_attribute(tag, "ref") for tag in re.findall(_TAG % b"mergeCell", markup)]
+        if b"mergeCell" in markup
+        else []
     )
-    for tag in re.findall(_TAG % b"mergeCell", markup) if originals else ():
-        left, top, right, bottom = _bounds(reference := _attribute(tag, "ref"))
-        text = "".join(rows.get(top, [])[left - 1 : left]) and rows[top][left - 1]
-        if not text or (originals.get(top) == 1 and right > left):
+    own = {number: list(cells) for number, cells in rows.items()} if references else {}
+    repeats: dict[int, list[str]] = {}  # by row, the ranges whose number it takes from the row above
+    count, last = 0, max(rows, default=0)
+    for reference in references:
+        left, top, right, bottom = _bounds(reference)
+        text = Row(top, own.get(top, [])).cell(left - 1)
+        if not text or (sum(map(bool, own[top])) == 1 and right > left):
             continue
-        covered = [row for row in range(top, min(bottom, last) + 1) if row in originals]
         count += (min(bottom, last) - top + 1) * right
         if count > _MAX_MERGED:
             raise source.error(f"merged ranges cover over {_MAX_MERGED:,} cells; unmerge them")
-        for row, column in product(covered, range(left, right + 1)):
-            _put(rows, row, column, text)
-        spread += [reference] * (len(covered) > 1 and is_number(text))
-    if spread:
+        for row in filter(own.__contains__, range(top, min(bottom, last) + 1)):
+            for column in range(left, right + 1):
+                _put(rows, row, column, text)
+            if row > top and is_number(text):
+                repeats.setdefault(row, []).append(reference)
+    for row in sorted(repeats, reverse=True):
+        if row - 1 in rows and _is_second_line(rows[row], own[row]):
+            for column, text in (
+                (column, text) for column, text in enumerate(rows.pop(row)) if Row(row, own[row]).cell(column)
+            ):
+                _put(
+                    rows,
+                    row - 1,
+                    column + 1,
+                    ", ".join(filter(None, (Row(row, rows[row - 1]).cell(column), text))),
+                )
+                _put(own, row - 1, column + 1, rows[row - 1][column])
+            del repeats[row]
+    if spread := list(dict.fromkeys(reference for each in repeats.values() for reference in each)):
         yield f"the number in the merged cells {_some(spread)} counts for each of their rows"
+
+
+def _is_second_line(cells: list[str], own: list[str]) -> bool:
+    """Whether a row takes its name and all its numbers from the row above, and only adds text."""
+    first = next(column for column, cell in enumerate(cells) if cell)
+    return not Row(0, own).cell(first) and not any(map(is_number, own))
 
 
 def _hidden(name: bytes, markup: bytes) -> list[bytes]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import copy
 import re
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -17,21 +17,20 @@ import numpy as np
 
 from permopt.core.errors import InputError, WrongShape
 from permopt.core.types import Array, Ints
-from permopt.instances.formats.account import SHOWN_ROWS, SeenColumn, SeenTable
-from permopt.instances.formats.cells import NOTHING, Unsaved, is_number
-from permopt.instances.formats.header import Header, bare_header, headers
-from permopt.instances.formats.headings import Likeness
-from permopt.instances.formats.matching import Match
-from permopt.instances.formats.measures import Axis, Measure, measure
-from permopt.instances.formats.roles import Role, Shape
-from permopt.instances.formats.sheets import tables, two_sheets
 from permopt.instances.formats.source import Source
-from permopt.instances.formats.table import UNSAVED, Row, Table, name_in
-from permopt.instances.formats.totals import without_totals
+from permopt.instances.formats.tables.account import SHOWN_ROWS, SeenColumn, SeenTable
+from permopt.instances.formats.tables.axis import Axis
+from permopt.instances.formats.tables.body import body_of
+from permopt.instances.formats.tables.cells import NOTHING, Unsaved
+from permopt.instances.formats.tables.header import Header, bare_header, headers
+from permopt.instances.formats.tables.headings import Likeness
+from permopt.instances.formats.tables.matching import Match
+from permopt.instances.formats.tables.measures import Measure, measure
+from permopt.instances.formats.tables.roles import Role, Shape
+from permopt.instances.formats.tables.sheets import tables, two_sheets
+from permopt.instances.formats.tables.table import UNSAVED, Row, Table, name_in
+from permopt.instances.formats.tables.totals import without_totals
 from permopt.instances.names import Names, name_key, plain_spelling
-
-_MAX_ROWS = 5_000_000
-_JOINS = ("and", "&", "+")
 
 
 class Columns:
@@ -42,7 +41,7 @@ class Columns:
     ) -> None:
         self.table = table
         self._header, self._places, self._rows, self._start = header, match.places, rows, start
-        self._shape = shape
+        self._shape, self._more = shape, match.more
         self._seen = show_columns(table, shape.title, header, match, rows)
 
     def __len__(self) -> int:
@@ -65,7 +64,9 @@ class Columns:
 
     def cells(self, role: Role) -> list[str]:
         """The trimmed text of each cell, which may be empty."""
-        place = self._places[role]
+        return self._cells_at(self._places[role], role)
+
+    def _cells_at(self, place: int, role: Role) -> list[str]:
         cells = [row.cell(place) for row in self._rows]
         for row, cell in enumerate(() if self.table.separator else cells):
             if isinstance(cell, Unsaved):
@@ -91,9 +92,11 @@ class Columns:
     def nodes(self, *roles: Role) -> tuple[Names, list[Ints]]:
         """The names that these columns mention, as they first appear, and each column as positions."""
         columns = [self.names(role) for role in roles]
-        labels, place = one_spelling(
-            (name for row in zip(*columns, strict=True) for name in row), self.table.warn
-        )
+        rows = list(zip(*columns, strict=True))
+        # A row that pairs `a` with `A` shows that they are two.
+        is_cased = any(len(set(map(str.casefold, row))) < len(set(row)) for row in set(rows))
+        key = plain_spelling if is_cased else name_key
+        labels, place = one_spelling((name for row in rows for name in row), self.table.warn, key)
         return labels, [np.array([place[name] for name in column], dtype=np.int64) for column in columns]
 
     def where(self, kept: Sequence[bool], others: str) -> Columns:
@@ -154,14 +157,24 @@ class Columns:
             [self._position(row, role, name, labels) for row, name in enumerate(self.names(role))], np.int64
         )
 
-    def pairs(self, earlier: Role, later: Role, labels: Names) -> Ints:
-        """The precedences in two optional columns, whose cells list names."""
+    def pairs(self, earlier: Role, later: Role, labels: Names, rows: Ints | None = None) -> Ints:
+        """The precedences in two optional columns, whose cells list names. `rows` are their positions."""
+        listing = {
+            place: role for role, place in self._places.items() if role in (earlier, later)
+        } | self._more
         pairs = [
-            (self._position(row, role, name, labels), row)[::step]
-            for role, step in ((earlier, 1), (later, -1))
-            for row, cell in enumerate(self.cells(role) if role in self else ())
+            (self._position(row, role, name, labels), row if rows is None else rows[row])[
+                :: 1 if role is earlier else -1
+            ]
+            for place, role in listing.items()
+            for row, cell in enumerate(self._cells_at(place, role))
             for name in split_names(name_in(cell), labels)
         ]
+        if listing and (repeated := [name for name, places in labels.aliases.items() if len(places) > 1]):
+            self.table.warn(
+                f"each row named {repeated[0]!r:.40} counts on its own; if they are one, "
+                "list its precedences in one cell"
+            )
         return np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
     def _position(self, row: int, role: Role, name: str, labels: Names) -> int:
@@ -179,14 +192,16 @@ class Columns:
             raise self.error(row, role, f"found {self.cells(role)[row]!r:.40}; expected {expected}")
 
 
-def one_spelling(names: Iterable[str], warn: Callable[[str], None]) -> tuple[Names, dict[str, int]]:
+def one_spelling(
+    names: Iterable[str], warn: Callable[[str], None], key: Callable[[str], str] = name_key
+) -> tuple[Names, dict[str, int]]:
     """Each name in the spelling that comes first, and the position of every spelling."""
     place: dict[str, int] = {}
     first: dict[str, int] = {}
     labels: list[str] = []
     merged = []
     for name in dict.fromkeys(names):
-        place[name] = first.setdefault(name_key(name), len(labels))
+        place[name] = first.setdefault(key(name), len(labels))
         if place[name] == len(labels):
             labels.append(name)
         elif plain_spelling(name) != plain_spelling(labels[place[name]]):
@@ -216,7 +231,7 @@ def split_names(text: str, labels: Names) -> list[str]:
     """Split a list of names, keeping together the longest runs of words that make a known name."""
     if labels.matches(text):
         return [text]
-    if text.lower() in NOTHING or text == "0":
+    if text.lower().strip("()[]") in NOTHING or text in ("0", "0.0"):
         return []
     words = list(re.finditer(r"[^\s,;|]+", text))
     names, first = [], 0
@@ -224,8 +239,10 @@ def split_names(text: str, labels: Names) -> list[str]:
         start, ends = words[first].start(), range(min(first + 12, len(words) - 1), first, -1)
         last = next((end for end in ends if labels.matches(text[start : words[end].end()])), first)
         name = text[start : words[last].end()]
-        if labels.matches(name) or name.lower() not in _JOINS:
+        if labels.matches(name):
             names.append(name)
+        elif name.lower() != "and":  # such as A+B, ['A'], or 3FS as MS Project writes it
+            names += filter(None, re.split(r"[/+&\[\]'\"]|(?<=\d)FS$", name))
         first = last + 1
     return names
 
@@ -234,7 +251,8 @@ def show_columns(
     table: Table, title: str, header: Row, match: Match, rows: Sequence[Row]
 ) -> dict[int, SeenColumn]:
     """Enter a match in the account, and raise its refusals."""
-    verdicts = match.verdicts | {place: role.name for role, place in match.places.items()}
+    verdicts = match.verdicts | {place: role.name for place, role in match.more.items()}
+    verdicts |= {place: role.name for role, place in match.places.items()}
     seen = {
         place: SeenColumn(header.cell(place), verdict, [str(row.cell(place)) for row in rows[:SHOWN_ROWS]])
         for place, verdict in sorted(verdicts.items())
@@ -251,95 +269,46 @@ def show_columns(
 
 def read_columns(source: Source, shape: Shape, start: Any = None, names: Names | None = None) -> Columns:
     """`start` is the moment from which dates count. `names` are those that the table may refer to."""
-    header = _choose_header(source, shape, names)
-    table = header.table
+    found = _choose_header(source, shape, names)
+    table = found.table
     table.use()
-    rows = _rows_below(table, header.row)
-    headings = [
-        *header.row.cells,
-        *[""] * (max((len(row.cells) for row in rows), default=0) - len(header.row.cells)),
-    ]
+    header, rows = body_of(table, found.row, shape)
 
     def matched(rows: list[Row]) -> Match:
-        return Match(headings, lambda k: [row.cell(k) for row in rows], shape, table)
+        return Match(header.cells, lambda k: [row.cell(k) for row in rows], shape, table)
 
-    match = matched(rows[:-1] if len(rows) > 2 else rows)  # a total must not blur what a column holds
-    named = [
-        place for role, place in match.places.items() if role.kind in ("name", "identifier", "reference")
-    ]
-    rows = without_totals(
-        table, rows, named + [match.places[role] for role in shape.required if role in match.places], named
-    )
+    places = matched(rows[:-1] if len(rows) > 2 else rows).places  # a total must not blur what a column holds
+    named = [place for role, place in places.items() if role.kind in ("name", "identifier", "reference")]
+    rows = without_totals(table, rows, named + [places[role] for role in places if role.required], named)
     match = matched(rows)
     lacking = [role for role in shape.required if role not in match.places]
-    if lacking and not (
-        match.refusals
-        and any(role.name in each or role in header.roles for role in lacking for each in match.refusals)
-    ):
-        raise lack_of_columns(header, shape, lacking)
-    columns = Columns(table, header.row, match, rows, shape, start)
-    if lacking:
-        raise lack_of_columns(header, shape, lacking)
-    return columns
+    is_in_doubt = found.roles and any(
+        role in found.roles or role.name in each for role in lacking for each in match.refusals
+    )
+    if lacking and not is_in_doubt:
+        raise table.error(
+            f"found {', '.join(header.cells)!r:.80}, with no column "
+            f"{' or '.join(role.name for role in lacking)}; "
+            f"expected {shape}. Add what is missing, or name it with --column {lacking[0].name}=HEADING",
+            header.line,
+            kind=WrongShape,
+        )
+    return Columns(table, header, match, rows, shape, start)
 
 
 def _choose_header(source: Source, shape: Shape, names: Names | None) -> Header:
-    found = headers(source, shape)
+    found, table = headers(source, shape), tables(source)[0]
     fitting = [header for header in found if not header.lacks(shape)]
     clear = [each for each in fitting if all(each.roles[role] >= Likeness.PHRASE for role in shape.required)]
     if len(clear) > 1:
         raise two_sheets([header.table for header in clear])
-    known: Container[str] | None = names and _Known(names)
-    if not fitting and len(tables(source)) == 1 and (bare := bare_header(tables(source)[0], shape, known)):
+    if not fitting and len(tables(source)) == 1 and (bare := bare_header(table, shape, names)):
         if any(role.is_numeric for role in bare.roles) and any(bare.row.cells):
             order = ", ".join(filter(None, bare.row.cells))
-            bare.table.warn(
+            table.warn(
                 f"found no header, so the columns are read as {order}; --column ROLE=NUMBER says otherwise"
             )
         return bare
     if found:
         return (clear or found)[0]
-    table = tables(source)[0]
     return Header(table, max(table.top, key=lambda row: min(len(row.cells), 2)), {}, 0)
-
-
-class _Known:
-    def __init__(self, names: Names) -> None:
-        self._names = names
-
-    def __contains__(self, name: object) -> bool:
-        return bool(self._names.matches(str(name)))
-
-
-def _rows_below(table: Table, header: Row) -> list[Row]:
-    rows = []
-    for row in table:
-        is_remark = row.cells[0].startswith("#") and (len(row.cells) == 1 or table.separator == " ")
-        if row.line < header.line or (
-            is_remark and row.line != header.line and row.cells[0][:2] in ("#", "# ")
-        ):
-            if any(map(is_number, row.cells[1:])) and not is_remark:
-                table.warn(f"the row {', '.join(row.cells)!r:.60} stands above the header, and is not used")
-        elif row.line > header.line and row.cells != header.cells:
-            if table.separator and len(row.cells) > len(header.cells):
-                raise table.error(
-                    f"found {row.cells[-1]!r:.40} under no heading; name the column, "
-                    "or quote a cell with commas",
-                    row.line,
-                    len(row.cells) - 1,
-                )
-            rows.append(row)
-            if len(rows) > _MAX_ROWS:
-                raise table.error(f"the table is past the limit of {_MAX_ROWS:,} rows")
-    return rows
-
-
-def lack_of_columns(header: Header, shape: Shape, lacking: Sequence[Role]) -> InputError:
-    names = " or ".join(role.name for role in lacking)
-    message = (
-        f"found {', '.join(header.row.cells)!r:.80}, with no column {names}. A table of {shape.title} has "
-        f"{shape}; add what is missing, or name it with --column {lacking[0].name}=HEADING"
-    )
-    return header.table.error(
-        message.replace("of a list of", "that is a list of"), header.row.line, kind=WrongShape
-    )

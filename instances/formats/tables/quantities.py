@@ -8,8 +8,17 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from permopt.instances.formats.cells import is_number, plain_number
-from permopt.instances.formats.units import CURRENCIES, FOOT, HOUR, INCH, MINUTE, SECOND, Unit, unit_named
+from permopt.instances.formats.tables.cells import is_number, plain_number
+from permopt.instances.formats.tables.units import (
+    CURRENCIES,
+    FOOT,
+    HOUR,
+    INCH,
+    MINUTE,
+    SECOND,
+    Unit,
+    unit_named,
+)
 
 _QUOTES = str.maketrans({"′": "'", "’": "'", "″": '"', "”": '"', "“": '"', "⁄": "/", "−": "-", "º": "°"})
 _VULGAR = re.compile("[¼-¾⅐-⅞]")
@@ -59,7 +68,7 @@ def parse_quantity(
             else None
         )
     text = _tidy(cell)
-    if clock := _CLOCK.fullmatch(text):
+    if clock := _CLOCK.fullmatch(re.sub(r"^(\d\d?)(?= ?[ap]\.?m)", r"\1:00", text)):
         return _clock(clock) if dimension in ("time", "any") else None
     sign = -1 if text.startswith("-") else 1
     text = re.sub(r"^([$€£¥]) ?(.*)", r"\2\1", text.lstrip("+- "))
@@ -114,7 +123,7 @@ def parse_degrees(cell: str, sides: str) -> float | None:
 def split_pair(cell: str) -> tuple[str, str] | None:
     """The halves of `(48.1, 11.5)`, `48,1; 11,5`, `POINT(11.5 48.1)` or `48°06'N 11°30'E`."""
     text = re.sub(r"^point", "", _tidy(cell[: 2 * _LONGEST])).strip("()[]{} ")
-    for separator in (";", ", ", ",", "/", " ", "(?<=[ns]) "):
+    for separator in (";", ", ", ",", " / ", " ", "(?<=[ns]) "):
         halves = [half.strip() for half in re.split(separator, text)]
         if len(halves) == 2 and all(
             is_number(half) or any(parse_degrees(half, sides) is not None for sides in ("ns", "ew"))

@@ -26,10 +26,10 @@ _UNITS = {
         {
             "ms millisecond": "0.001",
             "s sec second": "1",
-            "min minute": "60",
-            "h hr hour std": "3600",
-            "d day": "86400",
-            "wk week": "604800",
+            "min minute minuten": "60",
+            "h hr hour std stunde stunden heure hora": "3600",
+            "d day tag tage jour dia": "86400",
+            "wk week woche wochen": "604800",
         },
     ),
     **_listed(

@@ -14,27 +14,27 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array
-from permopt.instances.formats.account import SHOWN_ROWS, SeenColumn, SeenTable
-from permopt.instances.formats.cells import BLANKS, UNUSED, is_number, is_total_word
-from permopt.instances.formats.columns import show_columns
-from permopt.instances.formats.contents import is_word
-from permopt.instances.formats.headings import Likeness, is_aside, likeness, unit_in
-from permopt.instances.formats.matching import Match
-from permopt.instances.formats.matrix_layout import (
+from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.account import SHOWN_ROWS, SeenColumn, SeenTable
+from permopt.instances.formats.tables.cells import BLANKS, UNUSED, is_number, is_total_word
+from permopt.instances.formats.tables.columns import show_columns
+from permopt.instances.formats.tables.contents import is_word
+from permopt.instances.formats.tables.headings import Likeness, is_aside, likeness, unit_in
+from permopt.instances.formats.tables.matching import Match
+from permopt.instances.formats.tables.matrix_layout import (
     Layout,
     ends_in_total,
     find_layout,
 )
-from permopt.instances.formats.matrix_limit import check_matrix_size
-from permopt.instances.formats.measures import in_one_unit, quantities
-from permopt.instances.formats.quantities import parse_quantity
-from permopt.instances.formats.roles import Dimension, Role, Shape
-from permopt.instances.formats.shapes import FACILITY_RULES, STOP_RULES
-from permopt.instances.formats.sheets import tables, two_sheets
-from permopt.instances.formats.source import Source
-from permopt.instances.formats.table import Row, Table
+from permopt.instances.formats.tables.matrix_limit import check_matrix_size
+from permopt.instances.formats.tables.measures import in_one_unit, quantities
+from permopt.instances.formats.tables.quantities import parse_quantity
+from permopt.instances.formats.tables.roles import Dimension, Role, Shape
+from permopt.instances.formats.tables.shapes import FACILITY_RULES, STOP_RULES
+from permopt.instances.formats.tables.sheets import tables, two_sheets
+from permopt.instances.formats.tables.table import Row, Table
+from permopt.instances.formats.tables.units import Unit
 from permopt.instances.formats.tokens import join_arrays
-from permopt.instances.formats.units import Unit
 from permopt.instances.frames import is_numeric, is_table, match_names, square_of
 from permopt.instances.names import name_key
 from permopt.instances.numbers import as_square
@@ -233,7 +233,7 @@ class _Cells:
         """The values in a row's cells from `start` on, and those of the `places` that they fill."""
         cells = row.cells[start : start + len(places)]
         for k in np.flatnonzero(places == own).tolist():
-            if cells[k] in BLANKS or cells[k].lower() in UNUSED:
+            if cells[k] in BLANKS or cells[k].lower() in UNUSED or cells[k] in ("M", "*", "\\"):
                 cells[k] = "0"
         kept = np.arange(len(cells))
         if not BLANKS.isdisjoint(cells):

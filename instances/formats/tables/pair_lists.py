@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from permopt.core.types import Array, Ints
-from permopt.instances.formats.columns import Columns, read_columns
-from permopt.instances.formats.header import bare_header, roles_in
-from permopt.instances.formats.headings import Likeness
-from permopt.instances.formats.measures import as_array
-from permopt.instances.formats.roles import Shape
-from permopt.instances.formats.shapes import FROM, TO
-from permopt.instances.formats.sheets import tables
 from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.columns import Columns, read_columns
+from permopt.instances.formats.tables.header import bare_header, roles_in
+from permopt.instances.formats.tables.headings import Likeness
+from permopt.instances.formats.tables.measures import as_array
+from permopt.instances.formats.tables.roles import Shape
+from permopt.instances.formats.tables.shapes import FROM, TO
+from permopt.instances.formats.tables.sheets import tables
 from permopt.instances.names import Names
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size
 

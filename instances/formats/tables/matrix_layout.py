@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from permopt.core.errors import InputError, WrongShape
-from permopt.instances.formats.cells import is_blank, is_number, is_total_word, plain_number
-from permopt.instances.formats.contents import is_running, is_word
-from permopt.instances.formats.table import Row, Table, name_in
-from permopt.instances.formats.totals import adds_up
+from permopt.instances.formats.tables.cells import is_blank, is_number, is_total_word, plain_number
+from permopt.instances.formats.tables.contents import is_running, is_word
+from permopt.instances.formats.tables.table import Row, Table, name_in
+from permopt.instances.formats.tables.totals import adds_up
 from permopt.instances.frames import match_names
 from permopt.instances.names import name_key
 from permopt.instances.numbers import MAX_DENSE_ITEMS
@@ -148,11 +148,15 @@ def _with_header(table: Table, titles: int, outlines: list[_Outline], left: int,
 def ends_in_total(table: Table, header: Row, below: list[Row], left: int) -> bool:
     """Whether the last column adds up the others, and is not an item that happens to be named Total."""
 
-    def is_sum(row: Row) -> bool:
-        parts = [Row(row.line, ["", cell]) for cell in row.cells[left + 1 : -1] if is_number(cell)]
-        return adds_up(table, Row(row.line, ["", row.cells[-1]]), parts)
-
-    return is_total_word(header.cells[-1]) and len(below) > 3 and all(map(is_sum, below[:3]))
+    sums = [
+        adds_up(table, row.cell(len(header.cells) - 1), row.cells[left + 1 : len(header.cells) - 1])
+        for row in below[:3]
+    ]
+    is_item = any(
+        row.cell(left) == header.cells[-1] and row.cell(len(header.cells) - 1) in ("0", "") and not all(sums)
+        for row in below
+    )
+    return is_total_word(header.cells[-1]) and len(below) > 2 and sum(sums) > 1 and not is_item
 
 
 def _keys(names: list[str]) -> list[str]:

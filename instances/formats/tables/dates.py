@@ -6,8 +6,8 @@ import re
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from permopt.instances.formats.quantities import parse_quantity
-from permopt.instances.formats.units import SECOND
+from permopt.instances.formats.tables.quantities import parse_quantity
+from permopt.instances.formats.tables.units import SECOND
 
 _MONTHS = "january february march april may june july august september october november december".split()
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d.{0,20})?", re.ASCII)

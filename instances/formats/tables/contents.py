@@ -6,14 +6,15 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from permopt.instances.formats.cells import NOTHING, UNUSED, Unsaved, is_blank, is_number
-from permopt.instances.formats.dates import date_readings
-from permopt.instances.formats.quantities import parse_degrees, parse_quantity, split_pair
-from permopt.instances.formats.roles import Role
+from permopt.instances.formats.tables.cells import NOTHING, UNUSED, Unsaved, is_blank, is_number
+from permopt.instances.formats.tables.dates import date_readings
+from permopt.instances.formats.tables.quantities import parse_degrees, parse_quantity, split_pair
+from permopt.instances.formats.tables.roles import Role
 from permopt.instances.names import name_key
 
 COPIES = re.compile(r"(?i)[x×]? ?(\d{1,9}) ?(?:[x×]|pcs?\.?|pieces?|off|ea\.?|each|stk\.?)?")
 _CODE = re.compile(r"\d+[A-Zdghlst]")
+_FIGURES = Role("figures", "moment", unit="any")
 _SAMPLE = 50
 
 
@@ -50,6 +51,15 @@ def is_word(cell: str) -> bool:
     if is_blank(cell) or is_number(cell) or cell.lower() in UNUSED:
         return False
     return not (cell[0].isdigit() and not _CODE.fullmatch(cell) and parse_quantity(cell))
+
+
+def holds_figures(cells: Sequence[str]) -> bool:
+    """Whether most cells are numbers, with units or without, or dates."""
+    return fits(cells, _FIGURES)
+
+
+def is_distinct(cells: Sequence[str]) -> bool:
+    return all(cells) and len(set(cells)) == len(cells)
 
 
 def is_running(cells: Sequence[str]) -> bool:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,138 +15,12 @@ import numpy as np
 from permopt.core.errors import InputError
 from permopt.core.types import Array
 from permopt.instances.calendars import NO_DAY, Calendar
-from permopt.instances.formats.contents import COPIES
-from permopt.instances.formats.dates import date_readings
-from permopt.instances.formats.headings import unit_in
-from permopt.instances.formats.quantities import Quantity, numbers_in, parse_quantity
-from permopt.instances.formats.roles import Role
-from permopt.instances.formats.table import Table, plain_text
-from permopt.instances.formats.units import DAY, MINUTE, SECOND, Unit
-
-Fail = Callable[[int, str], InputError]  # makes the error of a cell, by its index
-
-
-@dataclass
-class Measure:
-    """One column, in a unit of its own."""
-
-    heading: str
-    values: Array | list[Fraction]
-    unit: Unit | None = None
-    is_open: bool = False  # neither its heading nor all of its cells name that unit
-    is_clock: bool = False
-    is_guessed: bool = False  # `1:30` was taken for hours and minutes
-    dates: list[datetime] = field(default_factory=list)
-    is_moment: bool = False
-
-    def in_unit(self, unit: Unit | None, offset: Fraction = Fraction()) -> Array:
-        ratio = self.unit.size / unit.size if self.unit and unit else 1
-        if isinstance(self.values, np.ndarray):
-            if ratio == 1 and not offset:
-                return self.values
-            return as_array([Fraction(str(value)) * ratio - offset for value in self.values.tolist()])
-        return as_array([value * ratio - offset for value in self.values])
-
-
-def as_array(values: Sequence[Fraction]) -> Array:
-    is_whole = all(value.denominator == 1 and abs(value) < 2**62 for value in values)
-    if not is_whole and any(abs(value) > 1e300 for value in values):
-        raise InputError("a number is too large for its unit")
-    return np.array(
-        [int(value) if is_whole else float(value) for value in values], np.int64 if is_whole else float
-    )
-
-
-def measure(table: Table, heading: str, cells: list[str], role: Role, fail: Fail) -> Measure:
-    """Finite numbers, with whatever unit the heading or the cells give them."""
-    declared, is_moment = unit_in(heading, role.unit), role.kind == "moment"
-    if role.kind == "count":
-        cells = [
-            cell if cell.isdigit() or not (found := COPIES.fullmatch(cell)) else found[1] for cell in cells
-        ]
-    try:
-        values = table.numbers(cells, fail, mixed=True)
-    except InputError:
-        if is_moment and any(map(date_readings, cells[:50])):
-            return Measure(heading, [], dates=_dates(cells, fail), is_moment=True)
-        found_all = quantities(table, cells, role, fail, mixed=True)
-        if all(
-            each.unit is None and not each.is_clock and "/" not in cell and cell.isascii()
-            for each, cell in zip(found_all, cells, strict=True)
-        ):
-            raise
-        return in_one_unit(heading, found_all, declared, is_moment, fail)
-    if not (finite := np.isfinite(values)).all():
-        raise fail(int(finite.argmin()), f"found {cells[finite.argmin()]!r:.40}; expected a finite number")
-    return Measure(heading, values, declared, is_moment=is_moment)
-
-
-def quantities(
-    table: Table, cells: Sequence[str], role: Role, fail: Fail, mixed: bool = False
-) -> list[Quantity]:
-    plain, found = table.number_reader(numbers_in(cells), mixed), []
-    for index, cell in enumerate(cells):
-        try:
-            if (quantity := parse_quantity(cell, role.unit, plain)) is None:
-                plain(cell)
-                raise InputError(f"found {cell!r:.40}; expected a finite number of ordinary size")
-            if role.kind == "moment" and re.fullmatch(r"\d\d?/\d\d?", cell):
-                raise InputError(f"found {cell!r}, which could be a fraction or a date; add the year")
-        except InputError as error:
-            raise fail(index, str(error)) from None
-        found.append(quantity)
-    return found
-
-
-def in_one_unit(
-    heading: str, found: list[Quantity], declared: Unit | None, is_moment: bool, fail: Fail
-) -> Measure:
-    """The heading's unit, or else the finest that a cell has."""
-    style = re.search(r"\b(?:h+:m|(m+:s))", heading.lower())
-    short = SECOND if (style[1] if style else declared in (MINUTE, SECOND)) else MINUTE
-    is_short = [each.is_clock and each.unit is None for each in found]
-    is_clock = any(each.is_clock for each in found)
-    is_guessed = any(is_short) and not (style or declared or is_moment)
-    if is_guessed and any(each.is_clock and each.unit == SECOND for each in found):
-        raise fail(
-            is_short.index(True), "found a clock time of two parts among some of three; write all alike"
-        )
-    found = [
-        each._replace(unit=short) if is_two else each for each, is_two in zip(found, is_short, strict=True)
-    ]
-    units = list(dict.fromkeys([declared] * bool(declared) + [each.unit for each in found if each.unit]))
-    named = [unit for unit in units if unit]
-    unit = declared or min(named, key=lambda each: each.size, default=None)
-    for index, each in enumerate(found):
-        if each.unit and each.unit.dimension != named[0].dimension:
-            raise fail(index, f"found {each.unit.symbol}, which cannot be converted to {named[0].symbol}")
-        if each.value and not each.unit and not declared and (len(named) > 1 or is_clock):
-            raise fail(
-                index,
-                f"found {float(each.value):g} with no unit, "
-                "among cells that have units or clock times; add its own",
-            )
-    if is_clock and not declared and all(each.in_unit(MINUTE).denominator == 1 for each in found):
-        unit = short if style else MINUTE
-    is_open = not declared and (len(named) > 1 or is_clock)
-    values = [each.in_unit(unit) for each in found]
-    return Measure(heading, values, unit, is_open, is_clock, is_guessed, is_moment=is_moment)
-
-
-def _dates(cells: list[str], fail: Fail) -> list[datetime]:
-    readings = list(map(date_readings, cells))
-    orders = {"day", "month"}
-    for index, reading in enumerate(readings):
-        if not (orders := orders & reading.keys()):
-            raise fail(
-                index, f"found {cells[index]!r:.40}; expected a date like the others, such as 2026-03-31"
-            )
-    for index, reading in enumerate(readings):
-        if len({reading[order] for order in orders}) > 1:
-            raise fail(
-                index, f"found {cells[index]!r}, where day or month could come first; write YYYY-MM-DD"
-            )
-    return [reading[min(orders)] for reading in readings]
+from permopt.instances.formats.tables.dates import date_readings
+from permopt.instances.formats.tables.headings import bracket_of
+from permopt.instances.formats.tables.measures import Measure, as_array
+from permopt.instances.formats.tables.quantities import Quantity, parse_quantity
+from permopt.instances.formats.tables.table import Table, plain_text
+from permopt.instances.formats.tables.units import DAY, MINUTE, SECOND, Unit
 
 
 def parse_start(given: Any) -> tuple[datetime, bool]:
@@ -228,6 +102,18 @@ class Axis:
                 self._table.warn(
                     f"{column.heading!r} is read as hours:minutes; add (mm:ss) to the heading if not"
                 )
+        brackets = {bracket_of(column.heading) for column in self._columns} - {""}
+        is_mixed = any(column.is_moment for column in self._columns) and (self.unit or len(brackets) > 1)
+        for column in self._columns:
+            word = bracket_of(column.heading)
+            if not column.unit and re.fullmatch(r"[^\W\d_]{3,}", word) and is_mixed:
+                self._table.warn(f"{column.heading!r} names no unit that is known, and is not converted")
+            if self._start and column.is_moment and not (column.dates or column.is_clock):
+                self._table.warn(
+                    f"{column.heading!r} holds no dates or clock times, so its numbers count from --start"
+                )
+            elif self._start and column.is_moment and (self.values(column) < 0).any():
+                self._table.warn(f"some times in {column.heading!r} lie before --start")
         sizes = [unit.size for column in self._columns if (unit := DAY if column.dates else column.unit)]
         if self.unit and self.unit.dimension == "time" and sizes and min(sizes) < DAY.size <= max(sizes):
             self._table.warn("days are counted as 24 hours of work, with no nights or weekends")
@@ -284,7 +170,11 @@ class Axis:
             else None
         )
         if quantity is None or not (quantity.unit or quantity.is_clock):
-            if self.unit and column.is_open:
+            value = given if quantity is None else quantity.value
+            is_far_off = isinstance(value, Real) and float(value) > 100 * column.in_unit(self.unit).max(
+                initial=0
+            )
+            if self.unit and (column.is_open or is_far_off):
                 self._table.warn(f"{flag} {given} has no unit, and is read as {given} {self.unit.symbol}")
             return given if quantity is None else as_array([quantity.value]).item()
         if self.unit is None or self.unit.dimension != (quantity.unit or MINUTE).dimension:
@@ -300,6 +190,11 @@ class Axis:
             self._table.warn(
                 f"{flag} {given} is read as {'minutes:seconds' if is_short else 'hours:minutes'}"
             )
+        elif column.is_guessed and quantity.in_unit(MINUTE) < column.in_unit(MINUTE).max(initial=0):
+            self._table.warn(
+                f"{column.heading!r} is read as minutes:seconds, since hours would not fit {flag}"
+            )
+            return as_array([quantity.in_unit(SECOND)]).item()
         elif column.is_guessed:
             self._table.warn(
                 f"{column.heading!r} is read as hours:minutes; add (mm:ss) to the heading if not"

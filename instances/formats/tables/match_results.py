@@ -7,17 +7,25 @@ import re
 import numpy as np
 
 from permopt.core.types import Ints
-from permopt.instances.formats.cells import NOTHING
-from permopt.instances.formats.columns import Columns, read_columns
-from permopt.instances.formats.header import has_columns
-from permopt.instances.formats.headings import Likeness
-from permopt.instances.formats.shapes import AWAY_SCORE, HOME_SCORE, MATCH_WEIGHT, MATCHES, RESULT, RESULTS
 from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.cells import NOTHING
+from permopt.instances.formats.tables.columns import Columns, read_columns
+from permopt.instances.formats.tables.header import has_columns
+from permopt.instances.formats.tables.headings import Likeness
+from permopt.instances.formats.tables.shapes import (
+    AWAY_SCORE,
+    HOME_SCORE,
+    MATCH_WEIGHT,
+    MATCHES,
+    RESULT,
+    RESULTS,
+)
 from permopt.instances.lop import Arcs
 from permopt.instances.names import Names, name_key
 
 _SCORE = re.compile(r"(\d{1,9}|½|0?[.,]5|1/2) ?[-:–] ?(\d{1,9}|½|0?[.,]5|1/2)")
 _VERDICTS = {"h": 1, "home": 1, "a": -1, "away": -1, "d": 0, "draw": 0, "tie": 0, "x": 0}
+_VERDICTS |= {"w": 1, "win": 1, "won": 1, "l": -1, "loss": -1, "lost": -1}
 
 
 def has_matches(source: Source) -> bool:
@@ -52,12 +60,12 @@ def read_matches(source: Source) -> tuple[Arcs, Names]:
 
 def _verdicts(table: Columns, home: list[str], away: list[str]) -> Ints:
     """1 where the first side won, -1 where the second did."""
-    margins = []
+    margins, first_side = [], 1 if table.place(RESULTS.required[0]) < table.place(RESULTS.required[1]) else -1
     for row, cell in enumerate(map(name_key, table.cells(RESULT))):
         verdicts = _VERDICTS | {name_key(home[row]): 1, name_key(away[row]): -1}
         if score := _SCORE.fullmatch(cell):
             first, second = (int(part) if part.isdigit() else 0.5 for part in score.groups())
-            margins.append((first > second) - (first < second))
+            margins.append(((first > second) - (first < second)) * first_side)
         elif cell in verdicts:
             margins.append(verdicts[cell])
         else:

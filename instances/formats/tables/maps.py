@@ -8,16 +8,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeGuard
 from xml.etree import ElementTree
 
-from permopt.instances.formats.account import column_flag, places_named
-from permopt.instances.formats.cells import Stored
-from permopt.instances.formats.headings import Likeness, likeness
 from permopt.instances.formats.json_form import parse_json
-from permopt.instances.formats.matching import Match
-from permopt.instances.formats.roles import Shape
-from permopt.instances.formats.shapes import DISTANCE, LATITUDE, LONGITUDE, STOP_RULES, X, Y
 from permopt.instances.formats.source import Source
-from permopt.instances.formats.table import Table
-from permopt.instances.formats.workbook import cell_text
+from permopt.instances.formats.tables.account import column_flag, places_named
+from permopt.instances.formats.tables.cells import Stored
+from permopt.instances.formats.tables.headings import Likeness, likeness
+from permopt.instances.formats.tables.matching import Match
+from permopt.instances.formats.tables.roles import Shape
+from permopt.instances.formats.tables.shapes import DISTANCE, LATITUDE, LONGITUDE, STOP_RULES, X, Y
+from permopt.instances.formats.tables.table import Table
+from permopt.instances.formats.tables.workbook import cell_text
 from permopt.instances.names import Names
 
 _GPX = re.compile(r"\s*(?:<[?!][^<>]*>\s*){0,20}<gpx\b")

@@ -10,13 +10,15 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Reals
-from permopt.instances.formats.cells import NOTHING, is_number
-from permopt.instances.formats.columns import Columns, read_columns
-from permopt.instances.formats.header import bare_header, has_columns
-from permopt.instances.formats.headings import Likeness, words_of
-from permopt.instances.formats.quantities import parse_degrees, split_pair
-from permopt.instances.formats.roles import Role
-from permopt.instances.formats.shapes import (
+from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.account import ignore_flag
+from permopt.instances.formats.tables.cells import MARK_VALUES, is_number
+from permopt.instances.formats.tables.columns import Columns, read_columns
+from permopt.instances.formats.tables.header import bare_header, has_columns
+from permopt.instances.formats.tables.headings import Likeness, bracket_of, likeness, words_of
+from permopt.instances.formats.tables.quantities import parse_degrees, split_pair
+from permopt.instances.formats.tables.roles import Role
+from permopt.instances.formats.tables.shapes import (
     COORDINATES,
     DEPOT,
     GLOBE,
@@ -29,8 +31,7 @@ from permopt.instances.formats.shapes import (
     Y,
     Z,
 )
-from permopt.instances.formats.sheets import tables
-from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.sheets import tables
 from permopt.instances.names import Names
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size
 
@@ -79,6 +80,8 @@ def read_points(source: Source) -> Points:
             np.column_stack([_degrees(table, LATITUDE, "ns"), _degrees(table, LONGITUDE, "ew")]),
             True,
         )
+    elif axes := _headed_as_degrees(table):
+        coordinates, on_globe = np.column_stack([table.numbers(axis) for axis in axes]), True
     else:
         coordinates, on_globe = (
             np.column_stack([table.numbers(axis) for axis in (X, Y, Z) if axis in table]),
@@ -89,11 +92,20 @@ def read_points(source: Source) -> Points:
         expected = f"expected degrees within {_MOST_DEGREES[axis]} of zero" + ", or the heading x,y" * (
             shape is PAIRED
         )
-        role = COORDINATES if shape is PAIRED else (LATITUDE, LONGITUDE)[axis]
+        role = COORDINATES if shape is PAIRED else (_headed_as_degrees(table) or GLOBE.required)[axis]
         raise table.error(row, role, f"found {coordinates[row, axis]}; {expected}")
     return Points(
         coordinates, "great-circle" if on_globe else "euclidean", table.labels(), _depot(table), table
     )
+
+
+def _headed_as_degrees(table: Columns) -> tuple[Role, Role] | None:
+    """The axes of latitude and longitude, under headings such as `X (longitude)`."""
+    for axes in ((X, Y), (Y, X)) if X in table and Z not in table else ():
+        pairs = zip(axes, GLOBE.required, strict=True)
+        if all(likeness(bracket_of(table.heading(axis)), role)[0] >= Likeness.PHRASE for axis, role in pairs):
+            return axes
+    return None
 
 
 def _degrees(table: Columns, role: Role, sides: str) -> Reals:
@@ -132,13 +144,18 @@ def _depot(table: Columns) -> int | None:
     if DEPOT not in table:
         return None
     cells = [cell.lower() for cell in table.cells(DEPOT)]
-    marked = [row for row, cell in enumerate(cells) if cell not in NOTHING | {"0", "no", "n", "false"}]
+    is_flag = "depot" in words_of(table.heading(DEPOT))
+    marked = [
+        row
+        for row, cell in enumerate(cells)
+        if cell == "depot" or (is_flag and MARK_VALUES.get(cell, cell) == "1")
+    ]
     if len(marked) == 1:
         return marked[0]
-    if len({cells[row] for row in marked}) > 1 or 1 < len(marked) < len(cells):
+    if 1 < len(marked) < len(cells):
         heading = table.heading(DEPOT)
         raise table.table.error(
-            f"{heading!r} gives several depots, and routes have one; --ignore {heading!r} leaves it out"
+            f"{heading!r} gives several depots, and routes have one; {ignore_flag(heading)} leaves it out"
         )
     table.table.warn(f"{table.heading(DEPOT)!r} is not used: it marks no one stop")
     return None

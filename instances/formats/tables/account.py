@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from permopt.core.errors import InputError
-from permopt.instances.formats.headings import heading_key
+from permopt.instances.formats.tables.headings import heading_key
 from permopt.instances.names import name_key
 
 if TYPE_CHECKING:

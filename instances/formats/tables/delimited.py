@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from permopt.instances.formats.cells import is_number
 from permopt.instances.formats.source import Source
+from permopt.instances.formats.tables.cells import is_number
 
 _SEPARATORS = "\t;|,"  # a tie goes to the earlier: commas also stand in numbers and names
 _SAMPLE_LINES = 60

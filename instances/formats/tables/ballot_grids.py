@@ -7,12 +7,13 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from permopt.instances.formats.cells import NOTHING, is_number
-from permopt.instances.formats.contents import is_word
-from permopt.instances.formats.headings import Likeness, is_aside, likeness, words_of
-from permopt.instances.formats.matching import offers
-from permopt.instances.formats.shapes import BALLOTS, CANDIDATE, PLACE, VOTER, VOTERS
-from permopt.instances.formats.table import TOP_ROWS, Row, Table
+from permopt.instances.formats.tables.cells import NOTHING, is_number, is_total_word
+from permopt.instances.formats.tables.contents import holds_figures, is_word
+from permopt.instances.formats.tables.header import heads_matrix
+from permopt.instances.formats.tables.headings import Likeness, is_aside, likeness, words_of
+from permopt.instances.formats.tables.offers import offers
+from permopt.instances.formats.tables.shapes import BALLOTS, CANDIDATE, PLACE, VOTER, VOTERS
+from permopt.instances.formats.tables.table import TOP_ROWS, Row, Table
 from permopt.instances.names import name_key
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()
@@ -31,6 +32,8 @@ _OF_ORDINALS = {
     "#",
 }
 _RANK = re.compile(r"([1-9]\d{0,3})(?:\.0*|st|nd|rd|th)?", re.ASCII)
+_LOW_ENDS = {"worst", "last", "least"}
+_ENDS = _LOW_ENDS | {"best", "top", "favourite", "favorite", "middle"}
 _WIDEST = 2000
 
 
@@ -65,7 +68,7 @@ def _is_order(line: Sequence[str]) -> bool:
     return len(set(names)) == len(names)
 
 
-def _ordinal(heading: str) -> int | None:
+def ordinal_in(heading: str) -> int | None:
     """The place that `2nd`, `Second choice` or `Rank 2` stands for."""
     words = [word for word in words_of(heading) if word not in _OF_ORDINALS]
     if len(words) != 1:
@@ -78,6 +81,8 @@ def find_grid(table: Table) -> Grid | None:
     start = next((row.line for row in table.top if sum(map(bool, row.cells)) > 1), None)
     top = [row for row in table.top if start is not None and row.line >= start]
     if len(top) < 2 or any(len(row.cells) > _WIDEST or row.cells.count("0") > 2 for row in top):
+        return None
+    if heads_matrix(top[0], top[1:]) and any("0" in row.cells for row in top):
         return None
     if _Sheet(table, top, is_part=len(table.top) == TOP_ROWS).grid() is None:
         return None
@@ -108,13 +113,17 @@ class _Sheet:
 
     def __init__(self, table: Table, rows: list[Row], is_part: bool) -> None:
         has_header = table.has_header or _is_header(rows[0], rows[1:])
+        self.header: Row | None
         self.header, self.rows = (rows[0], rows[1:]) if has_header else (None, rows)
         self.is_part = is_part
+        if len(self.rows) > 2 and is_total_word(self.rows[-1].cells[0]):
+            self.rows = self.rows[:-1]
         width = max(len(row.cells) for row in rows)
         self.headings = [rows[0].cell(k) if has_header else "" for k in range(width)]
         found = enumerate(offers(self.headings, BALLOTS.roles, table.account))
-        self.roles = {k: each[0][1] for k, each in found if each and each[0][0][0] >= Likeness.PHRASE}
+        self.roles = {k: each[0].role for k, each in found if each and each[0].is_clear}
         ignored = table.account.ignored_among(self.headings)
+        ignored |= {k for k, heading in enumerate(self.headings) if is_total_word(heading)}
         columns = {k: [row.cell(k) for row in self.rows] for k in range(width) if k not in ignored}
         self.columns = {
             k: cells
@@ -140,13 +149,16 @@ class _Sheet:
     def _hint(self) -> bool | None:
         """Whether the headings or the first column say that a row is a voter, or a column."""
         roles = set(self.roles.values())
-        if roles & {VOTER, VOTERS} or _name_voters(next(iter(self.columns.values()), [])):
+        firsts = next(iter(self.columns.values()), [])
+        if len(firsts) > 1 and all(not cell.isdigit() and ordinal_in(cell) for cell in firsts):
+            return False
+        if roles & {VOTER, VOTERS} or _name_voters(firsts):
             return True
         return False if roles & {CANDIDATE, PLACE} or _name_voters(self.headings) else None
 
     def _under_ordinals(self) -> Grid | None:
         """Names below `1st`, `2nd` and so on. Bare numbers head candidates or voters as often as places."""
-        ordinals = {k: place for k in self.columns if (place := _ordinal(self.headings[k]))}
+        ordinals = {k: place for k in self.columns if (place := ordinal_in(self.headings[k]))}
         if len(ordinals) < 2 or sorted(ordinals.values()) != list(range(1, len(ordinals) + 1)):
             return None
         grid = Grid(self.header, self.rows, sorted(ordinals, key=ordinals.__getitem__), False, True, False)
@@ -163,16 +175,20 @@ class _Sheet:
             k: {name_key(cell) for cell in cells if cell}
             for k, cells in self.columns.items()
             if k not in self.numeric and k not in self.roles and not is_aside(self.headings[k])
+            if not holds_figures(cells) or not any(cells)
         }
         uses = Counter(name for names in free.values() for name in names)
 
         def holds_candidates(place: int) -> bool:
-            is_unanimous = self.header is None and len(free[place]) < len(self.rows)
+            is_ranked = self.header is None or not _ENDS.isdisjoint(words_of(self.headings[place]))
+            is_unanimous = is_ranked and len(free[place]) < len(self.rows)
             return is_unanimous or any(uses[name] > 1 for name in free[place])
 
         hint, places = self._hint(), list(filter(holds_candidates, free))
+        if places and _LOW_ENDS.intersection(words_of(self.headings[places[0]])):
+            places.reverse()
         grid = Grid(self.header, self.rows, places, False, hint, False)
-        if len(places) < 2 + (hint is None) or len(self.rows) < 1 + (hint is None):
+        if len(places) < 2 + (hint is None and len(self.rows) < 3) or len(self.rows) < 1 + (hint is None):
             return None
         ways = [way for way in (True, False) if hint in (None, way) and all(map(_is_order, grid.lines(way)))]
         if not ways:

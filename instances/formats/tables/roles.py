@@ -49,6 +49,7 @@ class Shape:
     title: str
     roles: tuple[Role, ...]
     bare: tuple[tuple[Role, ...], ...] = ()
+    is_undirected: bool = False  # its two ends may change places, so their headings do not matter
 
     @property
     def required(self) -> list[Role]:

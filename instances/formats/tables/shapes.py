@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from permopt.instances.formats.roles import Idle, Role, Shape
+from permopt.instances.formats.tables.roles import Idle, Role, Shape
 
 NO_CAPACITIES = (
     "vehicle capacity is not one of permopt's problems; PyVRP and OR-Tools' routing library solve it"
@@ -42,7 +42,7 @@ _RELEASES = (
 _COUNTS = (
     "quantity, qty, demand, copies, amount, pcs, =pieces, =number, =no, =num, =nr, =n, =#, =parts, =items, "
     "=units, =cuts, =needed, =required, number of, no of, # of, num of, number needed, number required, "
-    "no off, how many, multiplicity, frequency, repeats, qnty, anzahl, menge, stuck, cantidad, "
+    "no off, how many, ordered, =q, multiplicity, frequency, repeats, qnty, anzahl, menge, stuck, cantidad, "
     "quantite, aantal"
 )
 _PRIORITIES = "priority, penalty, importance, urgency, =w, =wj, =wi, =wt, prio, gewicht, poids, peso"
@@ -57,19 +57,24 @@ IDENTIFIER = Role(
 PREDECESSORS = Role(
     "predecessors",
     "references",
-    "immediate predecessors, preceded by, precedence, depends on, after, pred, preds, prerequisites, "
-    "preceding, follows, must follow, requires, dependencies, depends, deps, prereq, previous, prior, "
-    "blocked by, waits for, vorganger",
+    "immediate predecessors, preceded by, must be preceded by, precedence, depends on, =after, =comes after, "
+    "=must come after, =must be after, pred, preds, prerequisites, preceding, =follows, =must follow, "
+    "=tasks that must precede, =task that must precede, requires, dependencies, depends, deps, "
+    "prereq, previous, "
+    "prior, blocked by, waits for, vorganger",
     "The rows that must come first",
 )
 SUCCESSORS = Role(
     "successors",
     "references",
-    "immediate successors, followed by, precedes, must precede, =before, comes before, succ, followers, "
-    "following, =next, next task, next job, =blocks, nachfolger",
+    "immediate successors, followed by, =precedes, =must precede, =before, =comes before, =must come before, "
+    "=must be before, =tasks that follow, succ, followers, following, =next, next task, next job, =blocks, "
+    "nachfolger",
     "The rows that must come later",
 )
-_LINKS = f"{PREDECESSORS.synonyms}, successors, {SUCCESSORS.synonyms}"
+_LINKS = f"{PREDECESSORS.synonyms}, successors, {SUCCESSORS.synonyms}".replace("=after", "after").replace(
+    "=before", "before"
+)
 _NO_LINKS = _not_yet("predecessors", _LINKS, "precedences")
 _NO_SETUPS = _not_yet(
     "setup",
@@ -103,7 +108,9 @@ COORDINATES = Role(
     "Latitude and longitude in one cell, or x and y if the heading says so",
     required=True,
 )
-DEPOT = Role("depot", "text", "is depot", "Marks the stop where routes start")
+DEPOT = Role(
+    "depot", "text", "is depot, =type, =kind, =role, =stop type", "Marks the stop where routes start"
+)
 _WINDOWS = (
     f"release, {_RELEASES}, due, {_DUES}, latest, time window, tw, open, opens, opening, close, closes, "
     "closing, time slot, appointment, =start, =end, start time, end time, =from, =to, =until, "
@@ -134,14 +141,16 @@ POINTS = (GLOBE, PLANE, PAIRED)
 FROM = Role(
     "from",
     "reference",
-    "source, tail, origin, src, =start, node 1, node a, city 1, city a, =u, =i, von",
+    "source, tail, origin, src, =start, node 1, node a, city 1, city a, =u, =i, von, =input id, "
+    "=leader, =leading",
     "Where the pair begins",
     required=True,
 )
 TO = Role(
     "to",
     "reference",
-    "target, head, destination, dest, dst, =end, node 2, node b, city 2, city b, =v, =j, nach",
+    "target, head, destination, dest, dst, =end, node 2, node b, city 2, city b, =v, =j, nach, "
+    "=follower, =following",
     "Where it ends",
     required=True,
 )
@@ -159,7 +168,12 @@ DISTANCE = Role("distance", "number", f"{_TRAVEL}, cost, weight", "What it costs
 TRAVEL = replace(DISTANCE, synonyms=_TRAVEL)  # the headings that tell a list of distances from other arcs
 DISTANCES = _list_of("a list of distances", DISTANCE, _DIRECTION)
 FLOW = Role("flow", "number", "trips, loads, weight, volume, amount, count", "What moves", required=True)
-FLOWS = _list_of("a list of flows", FLOW, _DIRECTION)
+FLOWS = _list_of(
+    "a list of flows",
+    FLOW,
+    _DIRECTION,
+    _not_yet("cost", "rate, price", "a cost of its own to each flow", "constant"),
+)
 FACILITY_RULES = (
     _refused(
         "fixed",
@@ -171,13 +185,24 @@ FACILITY_RULES = (
 DELAY = Role("delay", "number", "separation, headway, gap, time", "The least delay", "time", required=True)
 DELAYS = _list_of("a list of delays, in --delays", DELAY)
 
-EARLIER = Role("before", "reference", "earlier, predecessor, first, from", "Comes first", required=True)
-LATER = Role("after", "reference", "later, successor, second, then, to", "Comes later", required=True)
+EARLIER = Role(
+    "before", "reference", "earlier, predecessor, first, from, pickup", "Comes first", required=True
+)
+LATER = Role(
+    "after",
+    "reference",
+    "later, successor, second, then, to, delivery, dropoff",
+    "Comes later",
+    required=True,
+)
 PRECEDENCES = Shape(
     "pairs, in --precedences",
     (EARLIER, LATER, _not_yet("lag", "delay, gap, immediately, directly", "how far apart a pair must be")),
     ((EARLIER, LATER),),
 )
+
+SUBJECT = replace(STOP, kind="reference", synonyms=f"{STOP.synonyms}, task, job, item", required=True)
+LINKS = Shape("rows and what they follow, in --precedences", (SUBJECT, PREDECESSORS, SUCCESSORS))
 
 # Linear ordering
 
@@ -201,13 +226,15 @@ _SIDES = (
 def _side(side: int) -> tuple[Role, Role]:
     words, marks = _SIDES[side], (str(side + 1), "ab"[side])
     teams = [*words[:4], *(f"{noun} {mark}" for noun in ("team", "player", "side") for mark in marks)]
-    tallies = ("score", "goals", "points", "pts", "runs")
+    tallies = ("score", "goals", "points", "pts", "runs", "games", "sets")
     scores = [
         f"={a} {b}"
         for tally in tallies
         for who in (*words, *teams, *marks)
         for a, b in ((who, tally), (tally, who))
     ]
+    teams += ["=team", "=player", *["=opponent"] * side]
+    scores += ["=score", "=goals", "=points", *(f"={tally} {('for', 'against')[side]}" for tally in tallies)]
     scores += [f"={words[0]} team {tally}" for tally in tallies] + [f"=ft{words[0][0]}g", f"={words[0][0]}g"]
     return (
         Role(words[0], "reference", ", ".join([*teams, f"={words[4]}"]), "One side", required=True),
@@ -338,12 +365,13 @@ ITEM = _name("item", "name, piece, part, label, product, order, cut")
 SIZE = Role(
     "size",
     "number",
-    "length, width, volume, weight, len, height, mass, =l, =mm, =cm, =inches, =kg, lange, longueur, largo",
+    "length, width, volume, weight, len, height, mass, =l, =mm, =cm, =inches, =feet, =kg, lange, "
+    "longueur, largo",
     "The room that it takes",
     "any",
     required=True,
 )
-COUNT = Role("count", "count", _COUNTS, "Its copies; 1 without the column", guess="ask")
+COUNT = Role("count", "count", _COUNTS, "Its copies; 1 without the column", guess="ask", hints="total")
 CAPACITY = Role(
     "capacity",
     "number",
@@ -394,14 +422,16 @@ EDGE_COST = replace(
     kind="number",
     guess="ask",
 )
-EDGES = Shape("edges", (FROM, TO, EDGE_COST, _DIRECTION), ((FROM, TO), (FROM, TO, EDGE_COST)))
+EDGES = Shape(
+    "edges", (FROM, TO, EDGE_COST, _DIRECTION), ((FROM, TO), (FROM, TO, EDGE_COST)), is_undirected=True
+)
 
 _TOURS = (*POINTS, DISTANCES)
 SHAPES: dict[str, tuple[Shape, ...]] = {
     "tsp": _TOURS,
     "bottleneck": _TOURS,
     "salesmen": _TOURS,
-    "sop": (*_TOURS, PRECEDENCES),
+    "sop": (*_TOURS, PRECEDENCES, LINKS),
     "lop": (ARCS, MATCHES, RESULTS, BALLOTS, VOTES),
     "seriation": (MARKS,),
     "scheduling": (JOBS,),

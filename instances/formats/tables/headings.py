@@ -8,8 +8,8 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from permopt.instances.formats.roles import Role
-from permopt.instances.formats.units import Unit, unit_named
+from permopt.instances.formats.tables.roles import Role
+from permopt.instances.formats.tables.units import Unit, unit_named
 
 Words = tuple[str, ...]
 
@@ -24,8 +24,12 @@ class Likeness(IntEnum):
     CHOSEN = 6  # by the user
 
 
+def _stem(word: str) -> str:
+    return word[:-3] + "y" if word.endswith("ies") else word.removesuffix("s") if len(word) > 2 else word
+
+
 def _set(words: str) -> frozenset[str]:
-    return frozenset(words.split())
+    return frozenset(map(_stem, words.split()))
 
 
 _ITEMS = _set(
@@ -38,12 +42,12 @@ _FILLERS = _ITEMS | _set(
     "j i value"
 )
 _FILLERS_OF_KIND = {
-    "moment": _set("time date day by at on from"),
+    "moment": _set("time date dt day by at on from"),
     "text": _set("time date day by at on from start end type"),
     "reference": _set("name id"),
-    "references": _set("name id no number list"),
+    "references": _set("name id no number list 1 2 3 4 5 6 7 8 9"),
     "identifier": _set("no number nr num # row line"),
-    "number": _set("coordinate coord pos position deg degree decimal"),
+    "number": _set("coordinate coord pos position deg degree decimal dd gps net performance"),
 }
 # A heading that ends in one of these is no figure of any problem, whatever stands before it.
 _ASIDES = _set(
@@ -55,8 +59,10 @@ _ASIDES = _set(
 _NEUTRALS = _ASIDES | _set(
     "date year month week season round matchday timestamp created updated invoice room floor page version "
     "revision population attendance elevation ele altitude house price cost total sum id code country region "
-    "category type group class customer client supplier venue referee age"
+    "category type group class customer client supplier venue referee age "
+    "tardiness lateness slack completion finish departure depth all finds count frequency"
 )
+_NUMBERED = _set("game match court table board field pitch lane fixture heat leg no nr")  # in the singular
 _NOT_TYPOS = _set("height eight county country court dual tire tile tide site side prize price")
 _BRACKET = re.compile(r"(?<=\S)\s*[(\[]([^()\[\]]*)[)\]]\s*[:*]?$")
 _LETTER = re.compile(r"[^\W\d_]")
@@ -67,10 +73,6 @@ class _Synonym(NamedTuple):
     key: str
     stems: Words
     whole: bool
-
-
-def _stem(word: str) -> str:
-    return word[:-3] + "y" if word.endswith("ies") else word.removesuffix("s") if len(word) > 2 else word
 
 
 def _split(text: str) -> Words:
@@ -180,22 +182,31 @@ def _is_typo(typed: str, meant: str) -> bool:
 def is_aside(heading: str) -> bool:
     """Whether a column with this heading holds remarks, addresses or the like."""
     stems = [_stem(word) for word in words_of(heading) if word not in ("no", "number", "nr", "code", "#")]
-    return bool(stems) and not _ASIDES.isdisjoint((stems[-1], stems[-1] + "s"))
+    return bool(stems) and stems[-1] in _ASIDES
+
+
+def is_hinted(heading: str, role: Role) -> bool:
+    return not set(map(_stem, words_of(heading))).isdisjoint(_split(role.hints))
 
 
 def is_neutral(heading: str, role: Role | None = None) -> bool:
     """Whether a heading says that its column is something else than this role."""
-    stems = set(map(_stem, words_of(heading)))
-    hinted = role is not None and not stems.isdisjoint(_split(role.hints))
-    return not hinted and (is_aside(heading) or not stems.isdisjoint(_NEUTRALS))
+    words = words_of(heading)
+    is_known = not _NEUTRALS.isdisjoint(map(_stem, words)) or not _NUMBERED.isdisjoint(words)
+    return is_aside(heading) or (is_known and not (role and is_hinted(heading, role)))
+
+
+def bracket_of(heading: str) -> str:
+    """What stands in brackets at the end, in lower case."""
+    found = _BRACKET.search(heading[:_LONGEST])
+    return unicodedata.normalize("NFKC", found[1]).lower().strip(" .") if found else ""
 
 
 def unit_in(heading: str, dimension: str | None) -> Unit | None:
     """The unit in `Time (min)`, `length_mm`, `Due in days` or `hours needed`."""
     if dimension is None:
         return None
-    found = _BRACKET.search(heading[:_LONGEST])
-    inside = unicodedata.normalize("NFKC", found[1]).lower().strip(" .") if found else ""
+    inside = bracket_of(heading)
     if re.search(r"(work|working|business)[\W_]*days?", heading.lower()):
         return unit_named("workday", dimension)
     words = words_of(heading)

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array
-from permopt.instances.formats.account import Account
-from permopt.instances.formats.cells import Stored, Unsaved, decimal_mark, is_number, plain_number
+from permopt.instances.formats.tables.account import Account
+from permopt.instances.formats.tables.cells import Stored, Unsaved, decimal_mark, is_number, plain_number
 from permopt.instances.formats.tokens import to_array
 
 UNSAVED = "found a formula with no saved result; open the workbook in a spreadsheet program and save it"
@@ -94,7 +94,8 @@ class Table:
         place = f", {'line' if self.separator else 'row'} {line}" if line else ""
         if column is not None:
             place += f", column {column + 1}" if self.separator else f", cell {_letters(column)}{line}"
-        return kind(f"{self.name}{place}: {message}")
+        hidden = "".join(f" ({note})" for note in self._notes if note.startswith("hidden"))
+        return kind(f"{self.name}{place}: {message}{hidden}")
 
     def without(self, columns: Collection[int]) -> Table:
         """The other columns. Errors still name a cell's place in the file."""
