@@ -8,10 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from permopt.core.errors import InputError
-from permopt.core.types import Array
-from permopt.instances.numbers import as_numbers, check_size, choose_scale, require
+from permopt.core.types import Array, Ints
+from permopt.instances.grids import choose_scale
+from permopt.instances.numbers import as_numbers, check_size, require
+from permopt.instances.rationals import numerators
 
 UNRANKED = ("ignored", "last")
+_LIMB = 32  # bits
 
 Ballot = Sequence[Sequence[int]]  # the positions of the alternatives in each place, best first
 
@@ -32,9 +35,21 @@ def tally(size: int, ballots: Sequence[Ballot], counts: Any, unranked: str) -> T
         raise InputError(f"found {len(voters)} counts; expected {len(ballots)}, one a ballot")
     require(voters >= 0, voters, "counts", "a number of voters, zero or more")
     scale = choose_scale(voters, what="counts", terms=len(ballots))
+    if scale.exact:
+        return Tally(scale.restore(_count(size, ballots, scale.apply(voters), unranked)))
+    # Counts too long for int64 are added a part at a time, so that only the sums are rounded.
+    above, below = numerators(voters)
+    wins = np.zeros((size, size), dtype=object)
+    for shift in range(0, above.max().bit_length(), _LIMB):
+        limbs = ((above >> shift) % 2**_LIMB).astype(np.int64)
+        wins += _count(size, ballots, limbs, unranked).astype(object) << shift
+    return Tally((wins / below).astype(np.float64))
+
+
+def _count(size: int, ballots: Sequence[Ballot], counts: Ints, unranked: str) -> Ints:
     wins = np.zeros((size, size), dtype=np.int64)
     above_the_rest = np.zeros(size, dtype=np.int64)
-    for ballot, count in zip(ballots, scale.apply(voters), strict=True):
+    for ballot, count in zip(ballots, counts, strict=True):
         ranked = np.array([item for tie in ballot for item in tie], dtype=np.int64)
         place = np.array([place for place, tie in enumerate(ballot) for _ in tie])
         above = place[:, None] < place
@@ -42,7 +57,7 @@ def tally(size: int, ballots: Sequence[Ballot], counts: Any, unranked: str) -> T
             above_the_rest[ranked] += count
         wins[ranked[:, None], ranked] += count * above - (count if unranked == "last" else 0)
     wins += above_the_rest[:, None]
-    return Tally(scale.restore(wins))
+    return wins
 
 
 def tally_rankings(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -13,16 +14,20 @@ from permopt.core.errors import InputError
 from permopt.core.types import INFINITY, Ints, Solution
 from permopt.instances.calendars import Calendar
 from permopt.instances.names import Names
-from permopt.instances.numbers import Scale
+from permopt.instances.scales import Scale, Unrounded
 
-_ROUNDED_SLACK = 2e-8
+_ROUNDED_SLACK = 1e-8
+# A search can spend the slack twice: on subproblems, between them, and on the bound that they pass up.
+_MOST_SLACK_SPENT = Fraction(2.1 * _ROUNDED_SLACK)
 _MOMENTS = ("release", "start", "finish", "due")
 
 
 class Instance(ABC):
     """The data of one problem, with its checks and objective in plain NumPy, apart from any engine.
 
-    Engines minimise an integer `cost`; `value` turns it into the user's objective.
+    Engines minimise an integer `cost`; `value` turns it into the user's units. Numbers that must be
+    rounded are rounded in the solver's favour, so that no solution costs more than its `true_cost` and
+    every bound holds for the user's own numbers. A problem that rounds otherwise lowers `true_bound`.
     """
 
     problem: ClassVar[str]
@@ -58,20 +63,31 @@ class Instance(ABC):
     def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
         """The inverse of `to_data`."""
 
-    def value(self, cost: int) -> float:
+    def value(self, cost: Unrounded) -> float:
         return self.scale.value(cost if self.sense == "min" else -cost)
 
     def slack(self, cost: int) -> int:
         """How far below `cost` a bound may stay and still prove it. Zero unless data were rounded."""
         return 0 if self.scale.exact else int(abs(cost) * _ROUNDED_SLACK)
 
-    def rounding_error(self, solution: Solution) -> float:
-        """An estimate, in cost units, of how far rounding the data has moved this solution's cost."""
-        return 0.5 * self.size if self.is_blurred(solution) else 0.0
+    def true_cost(self, solution: Solution) -> Unrounded:
+        """The cost in the user's own numbers, with nothing rounded."""
+        return self.cost(solution)
 
-    def is_blurred(self, solution: Solution) -> bool:
-        """Whether the cost rests on rounded data. A zero does not, unless rounding made zeros."""
-        return not self.scale.exact and (self.scale.erases or self.cost(solution) != 0)
+    def true_bound(self, bound: int) -> Unrounded:
+        """The least true cost that any solution can have, if a search proved this bound on the cost."""
+        return bound if self.scale.exact else bound - abs(bound) * _MOST_SLACK_SPENT
+
+    def objective_of(self, solution: Solution) -> float:
+        return self.value(self.true_cost(solution))
+
+    def hidden_fault(self, solution: Solution) -> str | None:
+        """A rule that a checked solution breaks in the user's own numbers, by less than the grid shows."""
+        return None
+
+    def mended(self, solution: Solution) -> Solution:
+        """The solution, or if it has a hidden fault, one like it that has none."""
+        return solution
 
     def simple_bound(self) -> int:
         """A cheap lower bound on the cost, for when an engine stops before it has its own."""

@@ -13,6 +13,7 @@ from typing import Any, Self
 
 from permopt.core.types import Ints
 from permopt.instances.cities import Cities, rotated
+from permopt.instances.scales import Unrounded, total
 from permopt.instances.travel_costs import costs_from_data
 
 
@@ -32,8 +33,11 @@ class Bottleneck(Cities):
     def cost(self, solution: Ints) -> int:
         return int(self.legs(solution).max()) if self.size > 1 else 0
 
-    def rounding_error(self, solution: Ints) -> float:
-        return super().rounding_error(solution) / self.size
+    def true_cost(self, solution: Ints) -> Unrounded:
+        return max(self.true_legs(solution).tolist(), default=0)
+
+    def true_bound(self, bound: int) -> Unrounded:
+        return self.bound_of_legs(bound, 1)
 
     def simple_bound(self) -> int:
         """Every city is left by some arc; on a symmetric tour it meets two edges."""
@@ -53,10 +57,10 @@ class Bottleneck(Cities):
         if self.size == 1:
             return {}
         ends = [self.labels[city] for city in self.longest_arc(solution)]
-        return {"longest_arc": ends, "total": self.scale.value(self.legs(solution).sum())}
+        return {"longest_arc": ends, "total": self.scale.value(total(self.true_legs(solution)))}
 
     def longest_arc(self, order: Ints) -> Ints:
-        step = int(self.legs(order).argmax())
+        step = int(self.true_legs(order).argmax())
         return order.take([step, step + 1], mode="wrap")
 
     def columns(self, solution: Ints) -> dict[str, list[Any]]:

@@ -9,11 +9,12 @@ import numpy as np
 
 from permopt.core.clock import load
 from permopt.core.errors import InputError
-from permopt.core.types import INFINITY, Ints, Reals
+from permopt.core.types import INFINITY, Array, Ints, Reals
 from permopt.instances.base import Instance
 from permopt.instances.distances import Rule
 from permopt.instances.frames import column_labels, labels_of, square_of, values_of
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_square, check_size
+from permopt.instances.scales import Unrounded
 from permopt.instances.travel_costs import GraphCosts, MatrixCosts, PointCosts, TravelCosts
 
 
@@ -87,8 +88,16 @@ class Cities(Instance):
 
     def legs(self, order: Ints, closed: bool = True) -> Ints:
         """The cost of each arc along `order`, and of the return if it is closed."""
-        heads = np.concatenate([order[1:], order[: int(closed and len(order) > 1)]])
-        return self.arc_costs(order[: len(heads)], heads)
+        return self.arc_costs(*_ends(order, closed))
+
+    def true_legs(self, order: Ints, closed: bool = True) -> Array:
+        """`legs`, with nothing rounded."""
+        return self.costs.unrounded(*_ends(order, closed))
+
+    def bound_of_legs(self, bound: int, legs: int) -> Unrounded:
+        """The `true_bound` of an objective that adds up at most so many legs."""
+        lowered = super().true_bound(bound) - legs * self.costs.most_over
+        return lowered if self.points is None else max(lowered, 0)
 
     def check_legs(self, order: Ints, closed: bool = True) -> None:
         if not self.costs.complete and (forbidden := self.legs(order, closed) == INFINITY).any():
@@ -98,7 +107,7 @@ class Cities(Instance):
 
     def leg_columns(self, order: Ints, closed: bool = True) -> dict[str, list[Any]]:
         """For a planner's table: the cost of going on from each city."""
-        onward: list[Any] = [self.scale.value(leg) for leg in self.legs(order, closed).tolist()]
+        onward: list[Any] = self.scale.restore(self.true_legs(order, closed)).tolist()
         return {"to next": onward + [None] * (len(order) - len(onward))}
 
     def missing_arcs(self, closed: bool = True, one_tour: bool = True) -> str | None:
@@ -121,6 +130,11 @@ class Cities(Instance):
             other = self.labels[int((part != part[0]).argmax())]
             return f"no {'round trip' if closed else 'route'} joins the cities {self.labels[0]} and {other}"
         return None
+
+
+def _ends(order: Ints, closed: bool) -> tuple[Ints, Ints]:
+    heads = np.concatenate([order[1:], order[: int(closed and len(order) > 1)]])
+    return order[: len(heads)], heads
 
 
 def rotated(order: Ints, first: int) -> Ints:

@@ -12,7 +12,10 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Array, Ints
-from permopt.instances.numbers import Scale, as_numbers, choose_scale
+from permopt.instances.grids import choose_scale
+from permopt.instances.numbers import as_numbers
+from permopt.instances.scales import Amounts
+from permopt.instances.true_sums import TrueSums
 
 MOST_CELLS = 20_000_000
 
@@ -21,28 +24,30 @@ MOST_CELLS = 20_000_000
 class CostCurves:
     moments: Ints  # rising from 0; every time at which a job can finish is among them
     table: Ints  # [machine, job, moment]
-    scale: Scale
-    has_lost_costs: bool  # whether the scale rounded any to zero
+    true_moments: TrueSums  # the same, unless times were rounded
+    costs: Amounts  # [machine, job, true moment]
 
     def at(self, machine: int, jobs: Any, finish: Any) -> Ints:
         return self.table[machine, jobs, np.minimum(self.moments.searchsorted(finish), len(self.moments) - 1)]
 
+    def unrounded(self, machine: int, jobs: Ints, finish: Array) -> Array:
+        return self.costs.unrounded((machine, jobs, self.true_moments.places(finish)))
 
-def finishing_times(times: Ints, most: int) -> Ints | None:
+
+def finishing_times(times: Array, most: int) -> Array | None:
     """The totals of all subsets, or every tick where they are dense. None if there are over `most`."""
     total, tick = int(times.sum()), max(1, int(np.gcd.reduce(times)))
-    sums = np.zeros(1, dtype=np.int64)
+    sums = np.zeros(1, dtype=times.dtype)
     for time in times:
         if total // tick < min(most, 2 * len(sums)):
-            return np.arange(0, total + 1, tick)
+            return np.arange(total // tick + 1).astype(times.dtype) * tick
         sums = np.union1d(sums, sums + time)
         if len(sums) > most:
             return None
     return sums
 
 
-def tabulate(cost: Any, times: Ints, time_scale: Scale, labels: Sequence[str], room: int) -> CostCurves:
-    """`cost` is a function of job and finish, a function of finish for each job, or a ready table."""
+def _moments(times: Array) -> Array:
     most = MOST_CELLS // times.size
     grids = [finishing_times(row, most) for row in times]
     known = [grid for grid in grids if grid is not None]
@@ -50,27 +55,36 @@ def tabulate(cost: Any, times: Ints, time_scale: Scale, labels: Sequence[str], r
         raise InputError(
             f"a cost function would need over {MOST_CELLS:,} values; round the times more coarsely"
         )
+    return moments
+
+
+def tabulate(cost: Any, amounts: Amounts, labels: Sequence[str], room: int) -> CostCurves:
+    """`cost` is a function of job and finish, a function of finish for each job, or a ready table."""
+    true_moments = TrueSums(amounts, _moments)
+    times, moments = true_moments.terms, true_moments.sums
     if isinstance(cost, Mapping):
-        values = as_numbers(cost.get("table"), "the cost table", 3)
+        values = as_numbers(cost.get("table"), "the cost table", 3).copy()
         if values.shape != (*times.shape, len(moments)):
             raise InputError(
                 f"the cost table has the shape {values.shape}; expected {(*times.shape, len(moments))}"
             )
     else:
-        finishes = time_scale.restore(moments).tolist()
+        finishes = true_moments.own()
         curve_of = _curves(cost, times.shape[1])
         rows = [
             _sample(curve_of(job, machine), finishes, int(moments.searchsorted(time)), labels[job])
             for (machine, job), time in np.ndenumerate(times)
         ]
         values = np.array(rows).reshape(*times.shape, -1)
-    lost = np.zeros(0)
-    for _ in range(2):  # where huge penalties set the first grid, the second suits the costs that it lost
-        scale = choose_scale(values, lost, what="costs", terms=times.shape[1], room=room)
-        table = scale.apply(values)
-        if not len(lost := values[(table == 0) & (values != 0)]):
-            break
-    return CostCurves(moments, table, scale, len(lost) > 0)
+    scale = choose_scale(values, what="costs", terms=times.shape[1], room=room)
+    if not scale.exact:  # where huge penalties set that grid, the next suits the costs that it lost
+        lost = values[np.abs(values) * float(scale.factor) < 1]
+        scale = (
+            choose_scale(values, lost, what="costs", terms=times.shape[1], room=room) if lost.any() else scale
+        )
+    costs = Amounts(values, scale)
+    rounded = moments if amounts.scale.exact else _moments(amounts.scaled)
+    return CostCurves(rounded, true_moments.least(costs.scaled, rounded), true_moments, costs)
 
 
 def _curves(cost: Any, jobs: int) -> Callable[[int, int], Callable[[float], Any]]:

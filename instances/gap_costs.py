@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from numbers import Real
 from typing import Any
@@ -11,10 +12,14 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import MAX_TOTAL, Array, Ints
-from permopt.instances.numbers import Scale, as_numbers, choose_scale
+from permopt.instances.numbers import as_numbers
+from permopt.instances.rationals import meaning
+from permopt.instances.scales import Amounts
+from permopt.instances.true_sums import TrueSums
 
 UPTO, BASE, SLOPE = range(3)
 _MOST_LENGTHS = 200_000
+_FEW_LENGTHS = 4096
 
 
 class GapCost:
@@ -50,19 +55,19 @@ class GapCost:
         return int(self(np.maximum(starts, shortest)).min())
 
 
-def possible_lengths(durations: Ints) -> Ints:
+def possible_lengths(durations: Array, most: int = _MOST_LENGTHS) -> Array:
     """The sums of durations that leave room for a row on either side."""
     longest = durations.sum() - np.sort(durations)[:2].sum()
-    sums = np.zeros(1, dtype=np.int64)
+    sums = np.zeros(1, dtype=durations.dtype)
     for duration, copies in zip(*np.unique(durations, return_counts=True), strict=True):
         batch = 1
         while copies:  # batches of 1, 2, 4, ... copies add up to any number of them
             batch = min(batch, copies)
-            sums = np.union1d(sums, sums + batch * duration)
+            sums = np.union1d(sums, sums + int(batch) * duration)
             copies, batch = copies - batch, 2 * batch
-            if len(sums) > _MOST_LENGTHS:
+            if len(sums) > most:
                 raise InputError(
-                    f"a gap can have over {_MOST_LENGTHS:,} lengths, too many to tabulate a function; "
+                    f"a gap can have over {most:,} lengths, too many to tabulate a function; "
                     "round the durations"
                 )
     return sums[(sums <= longest) & (sums >= durations.min())]
@@ -81,21 +86,28 @@ def tabulate(function: Callable[[Any], Any], lengths: list[float]) -> Array:
     return as_numbers(costs, "the objective's values", 1)
 
 
-def share_room(weights: Array, costs: Array, what: str, terms: int) -> tuple[Scale, Scale]:
-    """Scales such that the sum of the weights times a sum of `terms` costs fits."""
+def from_saved(lengths: list[float], costs: list[float]) -> Callable[[float], float]:
+    """The function behind a saved table. Older files hold lengths that were rounded."""
+    cost_of = dict(zip(lengths, costs, strict=True))
+    known = sorted(cost_of)
 
-    def scale_of(side: int, room: int) -> tuple[Scale, int]:
-        values, name, count = ((weights, "weights", max(len(weights), 1)), (costs, what, terms))[side]
-        scale = choose_scale(values, what=name, terms=count, room=room)
-        return scale, max(1, int(np.abs(scale.apply(values)).max(initial=0))) * count
+    def cost(length: float) -> float:
+        place = bisect_left(known, length)
+        nearest = min(known[max(place - 1, 0) : place + 1], key=lambda each: abs(each - length))
+        return cost_of[nearest if math.isclose(nearest, length, rel_tol=1e-7) else length]
 
-    room = MAX_TOTAL // 4
-    scales, needs = map(list, zip(*(scale_of(side, room) for side in (0, 1)), strict=True))
-    if needs[0] * needs[1] > room:
-        # Whole numbers cannot give way. Otherwise the side that needs less goes first, with up to half.
-        whole = [scale == Scale() for scale in scales]
-        first = min((0, 1), key=lambda side: (not whole[side], needs[side]))
-        if not whole[first]:
-            scales[first], needs[first] = scale_of(first, math.isqrt(room))
-        scales[1 - first] = scale_of(1 - first, room // needs[first])[0]
-    return scales[0], scales[1]
+    return cost
+
+
+def longest_within(durations: Amounts, threshold: float) -> int:
+    """The greatest length on the grid at which a gap is sure to be within the threshold."""
+    limit = meaning(threshold) * durations.scale.factor
+    if durations.scale.exact:
+        return math.floor(limit)
+    # A true length is less than `width` above that on the grid, and the next past the limit may be far.
+    width = len(durations.scaled) * durations.most_rounding()
+    try:
+        beyond = TrueSums(durations, lambda terms: possible_lengths(terms, _FEW_LENGTHS)).first_over(limit)
+    except InputError:
+        beyond = limit
+    return max(0, math.floor(limit if beyond is None else min(limit, beyond - width)))

@@ -18,9 +18,12 @@ from permopt.core.errors import InputError
 from permopt.core.types import Array, Ints
 from permopt.instances.base import Instance
 from permopt.instances.frames import labels_of, square_of, values_of
-from permopt.instances.numbers import as_numbers, as_square, check_size, choose_scale, require
+from permopt.instances.grids import choose_scale
+from permopt.instances.numbers import as_numbers, as_square, check_size, require
+from permopt.instances.scales import Amounts, Scale, Unrounded, total
 
 _SKETCH_ROWS = 40
+_MOST_TIES = 32  # earlier units that hold up a unit equally long, as far as floats can tell
 
 
 class Junction(Instance):
@@ -56,15 +59,17 @@ class Junction(Instance):
             good = np.isfinite(values) & (values >= 0)
             require(good, values, what, "a finite number, zero or more", self.labels)
         self.scale = choose_scale(releases, times, delays, what="times", terms=8 * self.size)
-        self.releases, self.times = self.scale.apply(releases), self.scale.apply(times)
+        self._releases, self._times = Amounts(releases.copy(), self.scale), Amounts(times.copy(), self.scale)
+        self.releases, self.times = self._releases.scaled, self._times.scaled
         self.lags: Ints = self.scale.apply(delays) + self.times[:, None]  # from start to start
         np.fill_diagonal(self.lags, 0)
-        self._rounded: tuple[Array, ...] = () if self.scale.exact else (releases.copy(), times.copy(), delays)
+        self._delays = None if self.scale.exact else delays
 
     def part(self, units: Ints) -> Junction:
-        """These units alone, in the same scaled numbers."""
+        """These units alone, for engines: the same scaled numbers, taken as exact."""
         part = copy.copy(self)
         vars(part).pop("twins", None)
+        part.scale = Scale()
         part.releases, part.times, part.lags = (
             self.releases[units],
             self.times[units],
@@ -86,6 +91,26 @@ class Junction(Instance):
 
     def cost(self, solution: Ints) -> int:
         return int((self.starts(solution) + self.times).max())
+
+    def _true_starts(self, order: Ints) -> Array:
+        """Floats find the few earlier units that can decide a start, and fractions settle it."""
+        if self._delays is None:
+            return self.starts(order)
+        starts, times = self._releases.unrounded(), self._times.unrounded()
+        releases, lengths, ends = self._releases.own(), self._times.own(), np.zeros(self.size)
+        earliest = abs(float(releases.min()))
+        for place, unit in enumerate(order.tolist()):
+            earlier = order[:place]
+            ready = ends[:place] + self._delays[earlier, unit]
+            start = ready.max(initial=releases[unit])
+            close = np.flatnonzero(ready >= start - 1e-14 * place * (abs(start) + earliest))
+            close = earlier[close[np.argsort(ready[close])[-_MOST_TIES:]]]
+            waits = starts[close] + times[close] + self.scale.unrounded(self._delays[close, unit])
+            starts[unit], ends[place] = waits.max(initial=starts[unit]), start + lengths[unit]
+        return starts
+
+    def true_cost(self, solution: Ints) -> Unrounded:
+        return max((self._true_starts(solution) + self._times.unrounded()).tolist())
 
     def simple_bound(self) -> int:
         """The optimum without delays, which first come, first served attains."""
@@ -116,15 +141,16 @@ class Junction(Instance):
         return all((lags[unit] == lags[other, swapped]).all() for lags in (self.lags, self.lags.T))
 
     def details(self, solution: Ints) -> dict[str, Any]:
-        return {"total_wait": self.scale.value(sum((self.starts(solution) - self.releases).tolist()))}
+        waits = self._true_starts(solution) - self._releases.unrounded()
+        return {"total_wait": self.scale.value(total(waits.astype(object)))}
 
     def columns(self, solution: Ints) -> dict[str, list[Any]]:
-        starts = self.starts(solution)
+        starts, releases = self._true_starts(solution), self._releases.unrounded()
         times = {
-            "release": self.releases,
+            "release": releases,
             "start": starts,
-            "finish": starts + self.times,
-            "wait": starts - self.releases,
+            "finish": starts + self._times.unrounded(),
+            "wait": starts - releases,
         }
         return {name: self.scale.restore(values[solution]).tolist() for name, values in times.items()}
 
@@ -140,10 +166,11 @@ class Junction(Instance):
         return "\n".join(lines)
 
     def to_data(self) -> dict[str, Any]:
-        delays = self.lags - self.times[:, None]
-        np.fill_diagonal(delays, 0)
-        given = self._rounded or map(self.scale.restore, (self.releases, self.times, delays))
-        return dict(zip(("releases", "times", "delays"), given, strict=True))
+        delays = self._delays
+        if delays is None:
+            delays = self.scale.restore(self.lags - self.times[:, None])
+            np.fill_diagonal(delays, 0)
+        return {"releases": self._releases.own(), "times": self._times.own(), "delays": delays}
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:

@@ -19,15 +19,16 @@ from permopt.core.types import MAX_TOTAL, Array, Ints
 from permopt.instances.ballots import Tally, tally_rankings
 from permopt.instances.base import Instance
 from permopt.instances.frames import square_of
+from permopt.instances.grids import choose_scale
 from permopt.instances.numbers import (
     MAX_DENSE_ITEMS,
     MAX_SPARSE_ITEMS,
     as_numbers,
     as_square,
     check_size,
-    choose_scale,
     require,
 )
+from permopt.instances.scales import Amounts, Unrounded, total
 
 
 class Arcs(NamedTuple):
@@ -59,14 +60,15 @@ class Lop(Instance):
             super().__init__(len(values), labels, name)
             np.fill_diagonal(values, 0)
             require(np.isfinite(values), values, "weights", "a finite number", self.labels)
-        self._terms = int(np.count_nonzero(values))
-        self.scale = choose_scale(values, what="weights", terms=self._terms, room=self._room)
-        self._unrounded = None if self.scale.exact else values
+        self.scale = choose_scale(
+            values, what="weights", terms=int(np.count_nonzero(values)), room=self._room
+        )
+        self._values = Amounts(values, self.scale, "up")
         if isinstance(weights, Arcs):
             tails, heads = self.as_positions(weights.tails), self.as_positions(weights.heads)
-            self.arcs = Arcs(self.size, tails, heads, self.scale.apply(values))
+            self.arcs = Arcs(self.size, tails, heads, self._values.scaled)
         else:
-            self.weights = self.scale.apply(values)
+            self.weights = self._values.scaled
 
     @classmethod
     def from_graph(cls, graph: Any, weight: str = "weight", *, name: str | None = None) -> Self:
@@ -152,18 +154,22 @@ class Lop(Instance):
             return -int(np.einsum("ij,ij->", self.weights, rank[:, None] < rank))
         return -int(self.arcs.weights[rank[self.arcs.tails] < rank[self.arcs.heads]].sum())
 
-    def rounding_error(self, solution: Ints) -> float:
-        return super().rounding_error(solution) * self._terms / self.size
+    def true_cost(self, solution: Ints) -> Unrounded:
+        if self.scale.exact:
+            return self.cost(solution)
+        rank = np.argsort(solution)
+        forward = rank[:, None] < rank if self.arcs is None else rank[self.arcs.tails] < rank[self.arcs.heads]
+        return -total(self._values.unrounded(forward & (self._values.own() != 0)))
 
     def simple_bound(self) -> int:
         return self.ideal_cost
 
     def details(self, solution: Ints) -> dict[str, Any]:
         if self.of_ballots:
-            return {"kemeny_distance": self.scale.value(int(self.weights.sum()) + self.cost(solution))}
+            return {"kemeny_distance": self.scale.value(-self.true_cost(solution[::-1]))}
         if self.arcs is None:
             return {}
-        _, tails, heads, weights = self.arcs
+        tails, heads, weights = self.arcs.tails, self.arcs.heads, self._values.own()
         rank = np.argsort(solution)
         removed = rank[tails] >= rank[heads]
         if (removed & (weights == 0)).any():  # the objective is blind to these, so spare those on no cycle
@@ -172,13 +178,11 @@ class Lop(Instance):
         ends = zip(tails[removed].tolist(), heads[removed].tolist(), strict=True)
         return {
             "removed_arcs": [[self.labels[tail], self.labels[head]] for tail, head in ends],
-            "removed_weight": self.scale.value(int(weights[removed].sum())),
+            "removed_weight": self.scale.value(total(self._values.unrounded(removed))),
         }
 
     def to_data(self) -> dict[str, Any]:
-        values = self._unrounded
-        if values is None:
-            values = self.scale.restore(self.weights if self.arcs is None else self.arcs.weights)
+        values = self._values.own()
         if self.arcs is None:
             return {"wins" if self.of_ballots else "weights": values.tolist()}
         arcs = zip(self.arcs.tails.tolist(), self.arcs.heads.tolist(), values.tolist(), strict=True)

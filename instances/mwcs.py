@@ -17,8 +17,10 @@ from permopt.core.errors import InputError
 from permopt.core.types import Flags, Ints
 from permopt.instances.base import Instance
 from permopt.instances.frames import is_frame, labels_of, values_of
-from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_numbers, check_size, choose_scale, require
+from permopt.instances.grids import choose_scale
+from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_numbers, check_size, require
 from permopt.instances.precedences import as_pairs, as_position
+from permopt.instances.scales import Amounts, Unrounded, total
 
 
 class Mwcs(Instance):
@@ -50,9 +52,8 @@ class Mwcs(Instance):
         require(np.isfinite(weights), weights, "weights", "a finite number", self.labels)
         prizes = weights[weights > 0]  # a grid must suit them, however many nodes are barred by a huge cost
         self.scale = choose_scale(weights, prizes, what="weights", terms=4 * self.size + 4)
-        self.weights = self.scale.apply(weights)
-        self._is_nonzero = weights != 0
-        self._lost_prizes = np.count_nonzero(self.scale.apply(prizes) == 0)
+        self._weights = Amounts(weights.copy(), self.scale, "up")
+        self.weights = self._weights.scaled
         pairs = as_pairs(self, edges.iloc[:, :2].to_numpy() if is_frame(edges) else edges)
         self.edges = simple_edges(self.size, *pairs.T)
         self.roots = np.unique(np.array([as_position(self, node) for node in _listed(root)], dtype=np.int64))
@@ -90,6 +91,9 @@ class Mwcs(Instance):
     def cost(self, solution: Ints) -> int:
         return -int(self.weights[solution].sum())
 
+    def true_cost(self, solution: Ints) -> Unrounded:
+        return -total(self._weights.unrounded(solution))
+
     def best_single(self) -> Ints:
         """The heaviest solution of one node."""
         allowed = self.roots if len(self.roots) else np.arange(self.size)
@@ -98,23 +102,19 @@ class Mwcs(Instance):
     def simple_bound(self) -> int:
         return -int(self.weights.clip(min=0).sum()) or self.cost(self.best_single())
 
-    def rounding_error(self, solution: Ints) -> float:
-        rounded = np.count_nonzero(self._is_nonzero[solution]) + self._lost_prizes
-        return 0.0 if self.scale.exact else 0.5 * float(rounded)
-
     def trivial_candidates(self) -> Iterable[Any] | None:
         return [self.best_single()] if self.size == 1 or self.weights.max() <= 0 else None
 
     def details(self, solution: Ints) -> dict[str, Any]:
-        weights = self.weights[solution]
-        gained, paid = (self.scale.value(part.clip(min=0).sum()) for part in (weights, -weights))
+        weights = self._weights.unrounded(solution)
+        gained, paid = (self.scale.value(total(part[part > 0])) for part in (weights, -weights))
         return {"nodes_chosen": len(solution), "weight_gained": gained, "weight_paid": paid}
 
     def columns(self, solution: Ints) -> dict[str, list[Any]]:
-        return {"weight": self.scale.restore(self.weights[solution]).tolist()}
+        return {"weight": self._weights.own(solution).tolist()}
 
     def to_data(self) -> dict[str, Any]:
-        weights = self.scale.restore(self.weights)
+        weights = self._weights.own()
         return {"weights": weights.tolist(), "edges": self.edges.tolist(), "root": self.roots.tolist()}
 
     @classmethod

@@ -11,13 +11,19 @@ import numpy as np
 from permopt.core.errors import InputError
 from permopt.core.types import Array, Ints
 from permopt.instances.base import Instance
-from permopt.instances.numbers import as_numbers, choose_scale, require
+from permopt.instances.grids import choose_scale
+from permopt.instances.numbers import as_numbers, require
+from permopt.instances.rationals import meaning
+from permopt.instances.scales import Amounts, total
 
 _HEADROOM = 128  # bounds multiply a size by small numbers
 
 
 class Packing(Instance):
-    """`sizes` and `capacity` are integers in the scale `unit`; `counts` holds each item's copies."""
+    """`sizes` and `capacity` are integers in the scale `unit`; `counts` holds each item's copies.
+
+    If they had to be rounded, whatever fits still does, so every bound holds; see `hidden_fault`.
+    """
 
     solution_key = "groups"
     size_name: ClassVar[str]
@@ -32,11 +38,8 @@ class Packing(Instance):
         self.given_sizes, self.given_capacity = sizes.copy(), limit[0].item()
         self.counts = counts
         self.unit = choose_scale(sizes, limit, what=what, terms=int(counts.sum()) + _HEADROOM)
-        if self.unit.exact:
-            self.sizes, self.capacity = self.unit.apply(sizes), max(1, int(self.unit.apply(limit)[0]))
-        else:  # rounded so that whatever fits still does, such as six sixths: then every bound holds
-            self.sizes = np.floor(sizes * 10.0**self.unit.places).astype(np.int64)
-            self.capacity = int(limit[0] * 10.0**self.unit.places) + 1
+        self._sizes = Amounts(self.given_sizes, self.unit)
+        self.sizes, self.capacity = self._sizes.scaled, max(1, int(self.unit.apply(limit)[0]))
 
     def check(self, solution: Any) -> list[Ints]:
         items, places = self._placed(solution)
@@ -58,11 +61,38 @@ class Packing(Instance):
         loads = np.zeros(len(groups), dtype=np.int64)
         np.add.at(loads, places, self.sizes[items])
         if loads.max() > self.capacity:
-            raise InputError(
-                f"{self.group} {loads.argmax() + 1} holds {self.unit.value(loads.max())}, "
-                f"which is over the {self.capacity_name} of {self.given_capacity}"
-            )
+            raise InputError(self._overfull(int(loads.argmax()), items[places == loads.argmax()]))
         return items, places
+
+    def _overfull(self, place: int, group: Ints) -> str:
+        load = self.unit.value(total(self._sizes.unrounded(group)))
+        fault = f"{'just ' * (load == self.given_capacity)}over the {self.capacity_name}"
+        return f"{self.group} {place + 1} holds {load}, which is {fault} of {self.given_capacity}"
+
+    def hidden_fault(self, solution: list[Ints]) -> str | None:
+        if self.unit.exact:
+            return None
+        starts = np.cumsum([0, *map(len, solution[:-1])])
+        most_loads = np.add.reduceat(
+            self.sizes[np.concatenate(solution)] + self._sizes.most_rounding(), starts
+        )
+        for place in np.flatnonzero(most_loads >= self.capacity).tolist():
+            if sum(map(meaning, self.given_sizes[solution[place]].tolist())) > meaning(self.given_capacity):
+                return self._overfull(place, solution[place])
+        return None
+
+    def mended(self, solution: list[Ints]) -> list[Ints]:
+        """The items in the same order, which keeps any precedences, with a new group whenever one is full."""
+        if not self.hidden_fault(solution):
+            return solution
+        items, capacity = np.concatenate(solution), meaning(self.given_capacity)
+        cuts, left = [], capacity
+        for place, size in enumerate(map(meaning, self.given_sizes[items].tolist())):
+            if size > left:
+                cuts.append(place)
+                left = capacity
+            left -= size
+        return self.check(np.split(items, cuts))
 
     def cost(self, solution: list[Ints]) -> int:
         return len(solution)
@@ -74,7 +104,13 @@ class Packing(Instance):
         return max(1, -(-self.total_size() // self.capacity))
 
     def contradiction(self) -> str | None:
-        oversized = np.flatnonzero((self.sizes > self.capacity) & (self.counts > 0))
+        over = self.sizes > self.capacity
+        if not self.unit.exact:
+            close = ~over & (self.sizes + self._sizes.most_rounding() >= self.capacity)
+            over[close] = [
+                meaning(size) > meaning(self.given_capacity) for size in self.given_sizes[close].tolist()
+            ]
+        oversized = np.flatnonzero(over & (self.counts > 0))
         if not len(oversized):
             return None
         item = oversized[0]
@@ -90,10 +126,13 @@ class Packing(Instance):
     def loads(self, solution: list[Ints]) -> Array:
         """The total size of each group, in the user's units."""
         starts = np.cumsum([0, *map(len, solution[:-1])])
-        return self.unit.restore(np.add.reduceat(self.sizes[np.concatenate(solution)], starts))
+        return self.unit.restore(np.add.reduceat(self._sizes.unrounded(np.concatenate(solution)), starts))
 
     def details(self, solution: list[Ints]) -> dict[str, Any]:
-        unused = self.unit.value(len(solution) * self.capacity - self.total_size())
+        capacity = self.capacity if self.unit.exact else meaning(self.given_capacity) * self.unit.factor
+        unused = self.unit.value(
+            max(len(solution) * capacity - total(self._sizes.unrounded() * self.counts), 0)
+        )
         return {"loads": self.loads(solution).tolist(), "unused": unused}
 
     def columns(self, solution: list[Ints]) -> dict[str, list[Any]]:

@@ -7,8 +7,9 @@ Objective: the least sum of flow[i][j] * distance[site of i][site of j].
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import cached_property
 from itertools import permutations
 from typing import Any, Self
 
@@ -18,8 +19,11 @@ from permopt.core.errors import InputError
 from permopt.core.types import MAX_TOTAL, Array, Ints
 from permopt.instances.base import Instance, as_labels, find_named
 from permopt.instances.frames import square_of
+from permopt.instances.grids import Quantity, share_room
 from permopt.instances.names import Names
-from permopt.instances.numbers import Scale, as_square, choose_scale, require
+from permopt.instances.numbers import as_square, require
+from permopt.instances.rationals import DOUBT
+from permopt.instances.scales import Amounts, Unrounded, total
 
 
 class Qap(Instance):
@@ -53,10 +57,14 @@ class Qap(Instance):
         self.site_labels = as_labels(site_labels, self.size, "site")
         require(np.isfinite(flow), flow, "flows", "a finite number", self.labels)
         require(np.isfinite(distance), distance, "distances", "a finite number", self.site_labels)
-        self._scales = _share_scales(flow, distance)
-        self.flow, self.distance = self._scales[0].apply(flow), self._scales[1].apply(distance)
-        self.scale = self._scales[0] * self._scales[1]
-        self._unrounded = None if self.scale.exact else (flow.copy(), distance.copy())
+        room = MAX_TOTAL // (4 * self.size**2)  # engines shift both matrices to start at zero
+        scales = share_room(
+            Quantity((flow,), "flows", 1, room), Quantity((distance,), "distances", 1, room), room
+        )
+        # To the nearest, since signs may be mixed and the errors of n * n products then partly cancel.
+        self._flow = Amounts(flow.copy(), scales[0], "nearest")
+        self._distance = Amounts(distance.copy(), scales[1], "nearest")
+        self.flow, self.distance, self.scale = self._flow.scaled, self._distance.scaled, scales[0] * scales[1]
         self.fix = self._as_fixes(fix)
 
     def _as_fixes(self, given: Any) -> Ints:
@@ -87,17 +95,38 @@ class Qap(Instance):
     def cost(self, solution: Ints) -> int:
         return int(self.pair_costs(solution).sum())
 
-    def rounding_error(self, solution: Ints) -> float:
-        """Three standard deviations, if each rounded entry is off by up to a half at random."""
-        factors = zip(self._scales, (self.distance, self.flow), strict=True)
-        spread = math.hypot(*(float(np.linalg.norm(other)) for scale, other in factors if not scale.exact))
-        return 0.87 * spread if self.is_blurred(solution) else 0.0
+    def _true_pair_costs(self, solution: Ints) -> Array:
+        return self._flow.unrounded() * self._distance.unrounded(np.ix_(solution, solution))
+
+    def true_cost(self, solution: Ints) -> Unrounded:
+        return total(self._true_pair_costs(solution))
+
+    def true_bound(self, bound: int) -> Unrounded:
+        if self.scale.exact:
+            return bound
+        least, (change, share) = super().true_bound(bound), self._worst_rounding
+        return least + change if share is None else max(least + change, max(least, 0) * share)
+
+    @cached_property
+    def _worst_rounding(self) -> tuple[Fraction, Fraction | None]:
+        """Under any assignment, the true cost is at least the cost plus the first and times the second.
+
+        With errors a and b, (f + a)(d + b) - fd = a(d + b) + fb, and each sum is least in opposite orders.
+        The share exists only if nothing is negative.
+        """
+        flow, distance = (each.own() * float(each.scale.factor) for each in (self._flow, self._distance))
+        change = _least_pairing(flow - self.flow, distance) + _least_pairing(
+            self.flow * 1.0, distance - self.distance
+        )
+        doubt = -4 * DOUBT * _least_pairing(-np.abs(flow) - 1, np.abs(distance) + 1)
+        if min(self._flow.own().min(), self._distance.own().min()) < 0:
+            return Fraction(change - doubt), None
+        sides = ((flow, self.flow), (distance, self.distance))
+        shares = [(true[scaled > 0] / scaled[scaled > 0]).min(initial=1) for true, scaled in sides]
+        return Fraction(change - doubt), Fraction(shares[0] * shares[1] * (1 - 4 * DOUBT))
 
     def simple_bound(self) -> int:
-        """The largest flows meet the shortest distances, on the diagonal and off it."""
-        diagonal = np.eye(self.size, dtype=bool)
-        parts = (diagonal, ~diagonal)
-        return sum(int(np.sort(self.flow[part]) @ np.sort(self.distance[part])[::-1]) for part in parts)
+        return int(_least_pairing(self.flow, self.distance))
 
     def contradiction(self) -> str | None:
         facilities, sites = (np.bincount(column, minlength=1) for column in self.fix.T)
@@ -127,14 +156,11 @@ class Qap(Instance):
         return solution
 
     def columns(self, solution: Ints) -> dict[str, list[Any]]:
-        return {"cost of flows out": [self.value(cost) for cost in self.pair_costs(solution).sum(axis=1)]}
+        return {"cost of flows out": self.scale.restore(self._true_pair_costs(solution).sum(axis=1)).tolist()}
 
     def to_data(self) -> dict[str, Any]:
-        matrices = self._unrounded or (
-            self._scales[0].restore(self.flow),
-            self._scales[1].restore(self.distance),
-        )
-        data = {"flow": matrices[0].tolist(), "distance": matrices[1].tolist(), "sites": self.site_labels}
+        matrices = {"flow": self._flow.own().tolist(), "distance": self._distance.own().tolist()}
+        data = matrices | {"sites": self.site_labels}
         return data | ({"fix": self.fix.tolist()} if len(self.fix) else {})
 
     @classmethod
@@ -151,18 +177,8 @@ def _find(given: Any, labels: Names, item: str) -> int:
     return find_named(labels, given, item)
 
 
-def _share_scales(flow: Array, distance: Array) -> tuple[Scale, Scale]:
-    """Scales under which all totals fit, even after engines have shifted both matrices to start at zero."""
-    room = MAX_TOTAL // (4 * len(flow) ** 2)
-    matrices = {"flows": flow, "distances": distance}
-
-    def scaled(what: str, most: int) -> tuple[Scale, int]:
-        scale = choose_scale(matrices[what], what=what, terms=1, room=most)
-        return scale, max(int(np.abs(scale.apply(matrices[what])).max()), 1)
-
-    alone = {what: scaled(what, room) for what in matrices}
-    first, second = sorted(matrices, key=lambda what: (alone[what][0] != Scale(), alone[what][1]))
-    if alone[first][0] != Scale() and alone[first][1] * alone[second][1] > room:
-        alone[first] = scaled(first, math.isqrt(room))
-    alone[second] = scaled(second, room // alone[first][1])
-    return alone["flows"][0], alone["distances"][0]
+def _least_pairing(flow: Array, distance: Array) -> float:
+    """The largest flows meet the shortest distances, on the diagonal and off it."""
+    diagonal = np.eye(len(flow), dtype=bool)
+    products = (np.sort(flow[part]) * np.sort(distance[part])[::-1] for part in (diagonal, ~diagonal))
+    return sum(each.sum().item() for each in products)

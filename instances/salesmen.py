@@ -15,8 +15,9 @@ from typing import Any, Self
 import numpy as np
 
 from permopt.core.errors import InputError
-from permopt.core.types import INFINITY, MAX_TOTAL, Ints
+from permopt.core.types import INFINITY, MAX_TOTAL, Array, Ints
 from permopt.instances.cities import Cities
+from permopt.instances.scales import Unrounded
 from permopt.instances.travel_costs import costs_from_data
 
 OBJECTIVES = ("total", "longest", "spread")
@@ -78,11 +79,32 @@ class Salesmen(Cities):
         walk = _in_one_walk(routes)
         return np.add.reduceat(self.legs(walk), np.flatnonzero(walk == 0))
 
+    def true_lengths(self, routes: list[Ints]) -> Array:
+        walk = _in_one_walk(routes)
+        return np.add.reduceat(self.true_legs(walk), np.flatnonzero(walk == 0))
+
     def cost(self, solution: list[Ints]) -> int:
-        lengths = self.lengths(solution)
+        return int(self._price(self.lengths(solution).tolist()))
+
+    def true_cost(self, solution: list[Ints]) -> Unrounded:
+        return self._price(self.true_lengths(solution).tolist())
+
+    def _price(self, lengths: list[Unrounded]) -> Unrounded:
         if self.objective == "total":
-            return int(lengths.sum())
-        return int(lengths.max() - (lengths.min() if self.objective == "spread" else 0))
+            return sum(lengths)
+        return max(lengths) - (min(lengths) if self.objective == "spread" else 0)
+
+    def true_bound(self, bound: int) -> Unrounded:
+        if self.objective == "total":
+            return self.bound_of_legs(bound, self.size - 1 + self.salesmen)
+        most_legs = max(self.sizes or [self.size - self.salesmen]) + 1  # of one route
+        if self.objective == "longest":
+            return self.bound_of_legs(bound, most_legs)
+        # Each leg of the longest route may be priced too high, and each of the shortest too low.
+        over, under = self.costs.most_over, self.costs.most_under
+        legs_of_two = self.size + 3 - self.salesmen
+        error = min(most_legs * (over + under), legs_of_two * max(over, under))
+        return max(super().true_bound(bound) - error, 0)
 
     @cached_property
     def shortest_ways(self) -> tuple[Ints, Ints]:
@@ -114,11 +136,11 @@ class Salesmen(Cities):
         return [np.arange(1, self.size)[:, None]] if self.salesmen == self.size - 1 else None
 
     def details(self, solution: list[Ints]) -> dict[str, Any]:
-        return {"route_lengths": [self.scale.value(length) for length in self.lengths(solution)]}
+        return {"route_lengths": self.scale.restore(self.true_lengths(solution)).tolist()}
 
     def columns(self, solution: list[Ints]) -> dict[str, list[Any]]:
         walk = _in_one_walk(solution)
-        return {"to next": [self.scale.value(leg) for leg in self.legs(walk)[walk > 0]]}
+        return {"to next": self.scale.restore(self.true_legs(walk)[walk > 0]).tolist()}
 
     def to_data(self) -> dict[str, Any]:
         crew = {"sizes": self.sizes} if self.sizes else {"salesmen": self.salesmen}

@@ -8,7 +8,6 @@ Objective: minimise the total cost, by default the sum of weight * max(0, finish
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
@@ -19,12 +18,13 @@ from permopt.core.types import MAX_TOTAL, Array, Flags, Ints, Solution
 from permopt.instances.base import Instance
 from permopt.instances.cost_curves import CostCurves, tabulate
 from permopt.instances.frames import column_labels, labels_of, values_of
-from permopt.instances.numbers import Scale, as_numbers, check_size, choose_scale, require
+from permopt.instances.grids import GRID_DIGITS, Quantity, share_room
+from permopt.instances.numbers import as_numbers, check_size, require
 from permopt.instances.precedences import as_pairs, name_broken, name_cycle, transitive_closure
+from permopt.instances.scales import Amounts, Scale, Unrounded, total
 
 MOST_MACHINES = 1000
 _ROOM = MAX_TOTAL // 4  # engines take differences of costs, and add multipliers to them
-_FLOAT_NOISE = 1e-12
 
 
 class Scheduling(Instance):
@@ -67,19 +67,20 @@ class Scheduling(Instance):
         times, weights, due = self._by_machine(times, weights, due, machines)
         self.machines = len(times)
         self.solution_key = "order" if self.machines == 1 else "groups"
-        self.time_scale, self.weight_scale = _scales(times, weights, due)
-        self.times, self.due = self.time_scale.apply(times), self.time_scale.apply(due)  # [machine, job]
-        self.weights = self.weight_scale.apply(weights)
-        self._unrounded = None if self.time_scale.exact else (times.astype(float), due.astype(float))
+        self.time_scale, weight_scale = _scales(times, weights, due)
+        self._times, self._due = Amounts(times, self.time_scale), Amounts(due, self.time_scale, "up")
+        self._weights = Amounts(weights, weight_scale)
+        self.times, self.due = self._times.scaled, self._due.scaled  # [machine, job]
+        self.weights = self._weights.scaled
         self.curves: CostCurves | None = None
-        self.scale = self.time_scale * self.weight_scale
+        self.scale = self.time_scale * weight_scale
         self.precedences = as_pairs(self, before)
         self.has_precedences = len(self.precedences) > 0
         if self.has_precedences and self.machines > 1:
             raise InputError(f"precedences are for one machine, and there are {self.machines}")
         if cost is not None:
-            self.curves = tabulate(cost, self.times, self.time_scale, self.labels, _ROOM)
-            self.scale = self.curves.scale
+            self.curves = tabulate(cost, self._times, self.labels, _ROOM)
+            self.scale = self.curves.costs.scale
 
     def _by_machine(self, times: Array, weights: Any, due: Any, machines: int | None) -> list[Array]:
         given = {
@@ -100,7 +101,7 @@ class Scheduling(Instance):
             for column in table.T:
                 require(np.isfinite(column), column, what, "a finite number", self.labels)
                 require((column >= 0) | (what == "due dates"), column, what, "zero or more", self.labels)
-        return [np.broadcast_to(table.T, (machines, self.size)) for table in given.values()]
+        return [np.broadcast_to(table.T.copy(), (machines, self.size)) for table in given.values()]
 
     def job_costs(self, jobs: Any, finish: Any, machine: int = 0) -> Ints:
         """What jobs cost when they finish at these times; the two arrays are broadcast."""
@@ -194,23 +195,24 @@ class Scheduling(Instance):
         shared = 2 * (alone - (alone >> 48)) + (self.machines - 1) * int(weights @ times)
         return max(bound, shared // (2 * self.machines) - int(weights @ due))
 
-    def rounding_error(self, solution: Solution) -> float:
-        if self.curves is not None and self.curves.has_lost_costs:
-            return 0.5 * self.size
-        if self.curves is not None or self.scale.exact:
-            return super().rounding_error(solution)
-        error = 0.0
-        for machine, jobs, ends in self.timetable(solution):
-            tardiness = np.maximum(0, ends - self.due[machine, jobs])
-            is_late = tardiness > 0
-            if self._unrounded is not None:  # a job may be late by less than the grid shows
-                times, due = (given[machine, jobs] for given in self._unrounded)
-                is_late |= times.cumsum() * (1 - _FLOAT_NOISE) > due
-                drift = np.sqrt(np.arange(2, len(jobs) + 2)) * is_late
-                error += 0.3 * float(self.weights[machine, jobs] @ drift)
-            if not self.weight_scale.exact:
-                error += 0.3 * float(np.maximum(tardiness, is_late).sum())
-        return error
+    def true_cost(self, solution: Solution) -> Unrounded:
+        return total(self._true_timetable(solution)["cost"])
+
+    def _true_timetable(self, solution: Solution) -> dict[str, Array]:
+        """The `columns`, unrounded and in the units of the grids."""
+        rows = []
+        for machine, jobs in enumerate(self.sequences(solution)):
+            times = self._times.unrounded((machine, jobs))
+            ends = times.cumsum()
+            row = {"start": ends - times, "finish": ends}
+            if self.curves is None:
+                row["due"] = self._due.unrounded((machine, jobs))
+                row["tardiness"] = np.maximum(0, ends - row["due"])
+                row["cost"] = self._weights.unrounded((machine, jobs)) * row["tardiness"]
+            else:
+                row["cost"] = self.curves.unrounded(machine, jobs, ends)
+            rows.append(row)
+        return {title: np.concatenate([row[title] for row in rows]) for title in rows[0]}
 
     def contradiction(self) -> str | None:
         return name_cycle(self.labels, self.precedences) if self.has_precedences else None
@@ -221,31 +223,21 @@ class Scheduling(Instance):
         return late | {"last_finish": max(columns["finish"])}
 
     def columns(self, solution: Solution) -> dict[str, list[Any]]:
-        timetable = self.timetable(solution)
-        machine = np.concatenate([np.full(len(jobs), number) for number, jobs, _ in timetable])
-        jobs, ends = (np.concatenate([row[part] for row in timetable]) for part in (1, 2))
-        times = {"start": ends - self.times[machine, jobs], "finish": ends}
-        if self.curves is None:
-            times |= {
-                "due": self.due[machine, jobs],
-                "tardiness": np.maximum(0, ends - self.due[machine, jobs]),
-            }
-        costs = np.concatenate([self.job_costs(jobs, ends, number) for number, jobs, ends in timetable])
-        columns = {title: self.time_scale.restore(values).tolist() for title, values in times.items()}
-        return columns | {"cost": self.scale.restore(costs).tolist()}
+        return {
+            title: (self.scale if title == "cost" else self.time_scale).restore(values).tolist()
+            for title, values in self._true_timetable(solution).items()
+        }
 
     def to_data(self) -> dict[str, Any]:
-        def by_job(values: Ints, scale: Scale) -> list[Any]:
-            return scale.restore(values[0] if (values == values[0]).all() else values.T).tolist()
+        def by_job(amounts: Amounts) -> list[Any]:
+            values = amounts.own()
+            return list((values[0] if (values == values[0]).all() else values.T).tolist())
 
-        data: dict[str, Any] = {"times": by_job(self.times, self.time_scale), "machines": self.machines}
+        data: dict[str, Any] = {"times": by_job(self._times), "machines": self.machines}
         if self.curves is None:
-            data |= {
-                "weights": by_job(self.weights, self.weight_scale),
-                "due": by_job(self.due, self.time_scale),
-            }
+            data |= {"weights": by_job(self._weights), "due": by_job(self._due)}
         else:
-            data["cost"] = {"table": self.scale.restore(self.curves.table).tolist()}
+            data["cost"] = {"table": self.curves.costs.own().tolist()}
         return data | {"before": self.precedences.tolist()}
 
     @classmethod
@@ -276,17 +268,10 @@ def _by_job(values: Any, what: str) -> Array:
 def _scales(times: Array, weights: Array, due: Array) -> tuple[Scale, Scale]:
     """Scales for times and weights, such that the total weight times the latest tardiness fits."""
     size = times.shape[1]
-    times = times.astype(np.result_type(times, due))  # whole times too have a say in a grid for real dates
-
-    def reach(scale: Scale, terms: int, *arrays: Array) -> int:
-        return max(1, terms * max(int(np.abs(scale.apply(array)).max()) for array in arrays))
-
-    def time_scale(room: int) -> Scale:
-        return choose_scale(times, due, what="times and due dates", terms=size + 1, room=room)
-
-    horizon = reach(time_scale(_ROOM), size + 1, times, due)
-    weight_scale = choose_scale(weights, what="weights", terms=size, room=_ROOM)
-    if weight_scale.places > 0:
-        room = max(math.isqrt(_ROOM), _ROOM // horizon)
-        weight_scale = choose_scale(weights, what="weights", terms=size, room=room)
-    return time_scale(_ROOM // reach(weight_scale, size, weights)), weight_scale
+    with np.errstate(over="ignore"):
+        longest, heaviest = (float(each.max(axis=0).sum(dtype=float)) for each in (times, weights))
+    horizon = max(longest - min(float(due.min()), 0), float(due.max()))
+    clock = Quantity((times, due), "times and due dates", size + 1, _ROOM, horizon)
+    if not Quantity((times,), "times", size).denominator:  # a finish adds up the errors of many times
+        clock.digits = GRID_DIGITS + 2
+    return share_room(clock, Quantity((weights,), "weights", size, _ROOM, heaviest), _ROOM)

@@ -8,7 +8,6 @@ Objective: the least weighted cost of the gaps, which are the runs of absence be
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -20,11 +19,16 @@ from permopt.core.types import MAX_TOTAL, Array, Flags, Ints
 from permopt.instances.base import Instance, as_labels
 from permopt.instances.consecutive_ones import consecutive_order
 from permopt.instances.frames import column_labels, labels_of, values_of
-from permopt.instances.gap_costs import GapCost, possible_lengths, share_room, tabulate
-from permopt.instances.numbers import Scale, as_numbers, check_size, choose_scale, require
+from permopt.instances.gap_costs import GapCost, from_saved, longest_within, possible_lengths, tabulate
+from permopt.instances.grids import Quantity, choose_scale, share_room
+from permopt.instances.numbers import as_numbers, check_size, require
+from permopt.instances.rationals import meaning
+from permopt.instances.scales import Amounts, Scale, Unrounded, total
+from permopt.instances.true_sums import TrueSums
 
 OBJECTIVES = ("length", "count", "threshold", "course")
 _COURSE_PENALTY = 2  # for each gap, and for each unit of its length
+_ROOM = MAX_TOTAL // 4
 _SKETCH_ROWS, _SKETCH_WIDTH = 70, 110
 
 
@@ -65,52 +69,57 @@ class Seriation(Instance):
         self._given_durations = _amounts(durations, "durations", self.labels)
         self._given_weights = _amounts(weights, "weights", self.column_names)
         self.objective, self.threshold = _named_objective(objective, threshold), threshold
+        self._limit = np.inf if threshold is None else as_numbers([threshold], "the threshold", 1).item()
         self._tabulated: dict[str, list[float]] = {}
         self._price_gaps(objective)
 
     def _price_gaps(self, function: Any) -> None:
-        durations, weights = self._given_durations, self._given_weights
-        self.time_scale = choose_scale(durations, what="durations", terms=4 * self.size)
+        durations, size = self._given_durations, self.size
+        time_scale = choose_scale(durations, what="durations", terms=4 * size)
         if self.objective == "function":
-            lengths = possible_lengths(self.time_scale.apply(durations))
-            in_units = [self.time_scale.value(length) for length in lengths.tolist()]
-            costs = tabulate(function, in_units)
+            self._durations = Amounts(durations, time_scale)
+            self._lengths = TrueSums(self._durations, possible_lengths)
+            costs = tabulate(function, in_units := self._lengths.own())
             self._tabulated = {"lengths": in_units, "costs": costs.tolist()}
-            weight_scale, cost_scale = share_room(weights, costs, "the objective's values", self.size)
-            self.gap = GapCost.from_table(lengths, cost_scale.apply(costs))
+            self._costs = Amounts(
+                costs, self._share_room(Quantity((costs,), "the objective's values", size, _ROOM))
+            )
+            lengths = self._lengths.sums if time_scale.exact else possible_lengths(self._durations.scaled)
+            self.gap = GapCost.from_table(lengths, self._lengths.least(self._costs.scaled, lengths))
         elif self.objective == "count":
-            weight_scale, cost_scale = share_room(weights, np.ones(1, dtype=int), "gaps", self.size)
+            self._durations = Amounts(durations, time_scale)
+            self._share_room(Quantity((np.ones(1, dtype=int),), "gaps", size, _ROOM))
             self.gap = GapCost([[0, 1, 0]])
         elif self.objective == "course":
-            terms = 2 * _COURSE_PENALTY * self.size
-            weight_scale, cost_scale = share_room(weights, np.append(durations, 1), "durations", terms)
-            self.time_scale = cost_scale
-            self.gap = GapCost([[0, cost_scale.apply(_COURSE_PENALTY).item(), _COURSE_PENALTY]])
+            reach = _COURSE_PENALTY * (_rough_sum(durations) + size)
+            priced = Quantity(
+                (np.append(durations, 1),), "durations", 2 * _COURSE_PENALTY * size, _ROOM, reach
+            )
+            self._durations = Amounts(durations, scale := self._share_room(priced))
+            self.gap = GapCost([[0, int(_COURSE_PENALTY * scale.factor), _COURSE_PENALTY]])
         else:
-            weight_scale, cost_scale = share_room(weights, durations, "durations", self.size)
-            self.time_scale = cost_scale
-            longest = self._longest_costly_gap()
-            self.gap = GapCost([[0, 0, 1]] if longest is None else [[longest, 0, 1], [0, 0, 0]])
-        self.durations, self.weights = self.time_scale.apply(durations), weight_scale.apply(weights)
-        self._weight_scale, self._cost_scale = weight_scale, cost_scale
-        self.scale: Scale = weight_scale * cost_scale
+            priced = Quantity((durations,), "durations", size, _ROOM, _rough_sum(durations))
+            self._durations = Amounts(durations, self._share_room(priced))
+            self.gap = GapCost([[0, 0, 1]])
+            if self._limit < np.inf and meaning(self._limit) < sum(map(meaning, durations.tolist())):
+                self.gap = GapCost([[longest_within(self._durations, self._limit), 0, 1], [0, 0, 0]])
+        self.durations, self.weights = self._durations.scaled, self._weights.scaled
 
-    def _longest_costly_gap(self) -> int | None:
-        """The threshold on the grid of the durations, or None if no gap can pass it."""
-        if self.threshold is None or self.threshold >= self._given_durations.sum():
-            return None
-        if self.threshold == int(self.threshold) and self.time_scale == Scale():
-            return int(self.threshold)
-        on_grid = self.threshold * 10.0**self.time_scale.places
-        noise = min(on_grid * 1e-14, 0.01) if self.time_scale.exact else self.size / 2
-        return min(math.floor(on_grid + noise), MAX_TOTAL - 1)
+    def _share_room(self, costs: Quantity) -> Scale:
+        """Puts the weights on a grid, and returns the one that is left for the gaps' costs."""
+        given = self._given_weights
+        weights = Quantity((given,), "weights", len(given), _ROOM, _rough_sum(given))
+        weight_scale, cost_scale = share_room(weights, costs, _ROOM)
+        self._weights, self.scale = Amounts(given, weight_scale), weight_scale * cost_scale
+        return cost_scale
 
     def part(self, present: Flags, durations: Ints, weights: Ints) -> Seriation:
-        """A table for engines, derived from this one: the same objective, and numbers already scaled."""
+        """A table for engines, derived from this one: the same objective, on a grid taken as exact."""
         part = copy.copy(self)
         for cached in ("consecutive_order", "least_gap"):
             vars(part).pop(cached, None)
         part.present, part.durations, part.weights = np.ascontiguousarray(present), durations, weights
+        part.scale = Scale()
         Instance.__init__(part, len(present), None, self.name)
         part.column_names = as_labels(None, len(weights), "column")
         return part
@@ -136,10 +145,10 @@ class Seriation(Instance):
     def check(self, solution: Any) -> Ints:
         return self.as_permutation(solution)
 
-    def gaps(self, order: Ints) -> tuple[Ints, Ints]:
-        """The column and the length of each gap."""
+    def gaps(self, order: Ints, durations: Array | None = None) -> tuple[Ints, Array]:
+        """The column and the length of each gap, by default on the grid."""
         columns, places = np.nonzero(self.present[order].T)
-        ends = np.cumsum(self.durations[order])
+        ends = np.cumsum((self.durations if durations is None else durations)[order])
         before = np.flatnonzero((columns[1:] == columns[:-1]) & (places[1:] > places[:-1] + 1))
         return columns[before], ends[places[before + 1] - 1] - ends[places[before]]
 
@@ -151,36 +160,55 @@ class Seriation(Instance):
         most_gaps = np.maximum(self.present.sum(axis=0) - 1, 0)
         return min(self.least_gap, 0) * int(self.weights @ most_gaps)
 
-    def rounding_error(self, solution: Ints) -> float:
-        if self.scale.exact:
-            return 0.0
-        columns, lengths = self.gaps(solution)
-        costs = np.bincount(columns, np.abs(self.gap(lengths)), len(self.weights))
-        of_weights = 0.0 if self._weight_scale.exact else float(np.linalg.norm(costs))
-        waits = waiting_cells(self.present[solution]) @ self.weights.astype(float)
-        return 0.5 * (of_weights + (0.0 if self._cost_scale.exact else float(np.linalg.norm(waits))))
+    def true_cost(self, solution: Ints) -> Unrounded:
+        if self.scale.exact and self._durations.scale.exact:
+            return self.cost(solution)
+        factor = self._durations.scale.factor
+        durations, unit = self._durations.in_whole_units()
+        columns, lengths = self.gaps(solution, durations)
+        if self.objective == "function":
+            costs = self._costs.unrounded(self._lengths.sums.searchsorted(lengths))
+            return total(self._weights.unrounded()[columns] * costs)
+        if self._limit < np.inf:
+            lengths = lengths * (lengths <= meaning(self._limit) * factor // unit)
+        counts = np.bincount(columns, minlength=len(self.weights)).astype(object)
+        waiting = self._by_column(columns, lengths) * unit
+        costs = {"count": counts, "course": _COURSE_PENALTY * (counts * factor + waiting)}
+        return total(self._weights.unrounded() * costs.get(self.objective, waiting))
+
+    def true_bound(self, bound: int) -> Unrounded:
+        """A weight that was rounded down earns too little from gaps that cost less than nothing."""
+        most_gaps = int(np.maximum(self.present.sum(axis=0) - 1, 0).sum())
+        return super().true_bound(bound) + min(self.least_gap, 0) * most_gaps * self._weights.most_rounding()
+
+    def _by_column(self, columns: Ints, lengths: Array) -> Array:
+        sums = np.zeros(len(self.weights), dtype=lengths.dtype)
+        np.add.at(sums, columns, lengths)
+        return sums.astype(object)
 
     def details(self, solution: Ints) -> dict[str, Any]:
-        columns, lengths = self.gaps(solution)
-        waiting = np.zeros(len(self.weights), dtype=np.int64)
-        np.add.at(waiting, columns, lengths)
-        on_site = (waiting + self.durations @ self.present).tolist()
-        weighted = sum(time * weight for time, weight in zip(on_site, self.weights.tolist(), strict=True))
+        durations, unit = self._durations.in_whole_units()
+        columns, lengths = self.gaps(solution, durations)
+        waiting, time_scale = self._by_column(columns, lengths) * unit, self._durations.scale
+        at_work = np.array([total(durations[marks]) for marks in self.present.T], dtype=object)
+        on_site = waiting + at_work * unit
         facts = {
             "gaps": len(columns),
             "movements": 2 * (len(columns) + int(self.present.any(axis=0).sum())),
-            "time_on_site": self.time_scale.value(sum(on_site)),
+            "time_on_site": time_scale.value(total(on_site)),
         }
         if (self._given_weights != 1).any():
-            facts["weighted_time_on_site"] = (self.time_scale * self._weight_scale).value(weighted)
-        by_column = dict(zip(self.column_names, map(self.time_scale.value, waiting.tolist()), strict=True))
+            weighted = total(on_site * self._weights.unrounded())
+            facts["weighted_time_on_site"] = (time_scale * self._weights.scale).value(weighted)
+        by_column = dict(zip(self.column_names, map(time_scale.value, waiting.tolist()), strict=True))
         return facts | {"waiting": by_column}
 
     def columns(self, solution: Ints) -> dict[str, list[Any]]:
-        ends = np.cumsum(self.durations[solution])
+        durations = self._durations.unrounded(solution)
+        ends = np.cumsum(durations)
         return {
-            "start": self.time_scale.restore(ends - self.durations[solution]).tolist(),
-            "end": self.time_scale.restore(ends).tolist(),
+            "start": self._durations.scale.restore(ends - durations).tolist(),
+            "end": self._durations.scale.restore(ends).tolist(),
             "columns waiting": waiting_cells(self.present[solution]).sum(axis=1).tolist(),
         }
 
@@ -211,7 +239,7 @@ class Seriation(Instance):
     def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
         objective = data.get("objective")
         if isinstance(objective, Mapping):
-            objective = dict(zip(objective["lengths"], objective["costs"], strict=True)).__getitem__
+            objective = from_saved(objective["lengths"], objective["costs"])
         return cls(
             data["table"],
             data.get("durations"),
@@ -228,6 +256,11 @@ def waiting_cells(ordered: Flags) -> Flags:
     """The empty cells that lie between two marks of their column."""
     begun = np.logical_or.accumulate(ordered, axis=0)
     return begun & np.logical_or.accumulate(ordered[::-1], axis=0)[::-1] & ~ordered
+
+
+def _rough_sum(values: Array) -> float:
+    with np.errstate(over="ignore"):
+        return float(values.sum(dtype=float))
 
 
 def _amounts(given: Any, what: str, names: list[str]) -> Array:

@@ -25,6 +25,7 @@ from permopt.instances.precedences import (
     transitive_closure,
     transitive_reduction,
 )
+from permopt.instances.scales import Unrounded, total
 from permopt.instances.travel_costs import MatrixCosts, costs_from_data
 
 
@@ -80,6 +81,9 @@ class Sop(Instance):
     def cost(self, solution: Ints) -> int:
         return int(self._legs(solution).sum())
 
+    def true_cost(self, solution: Ints) -> Unrounded:
+        return total(self.costs.unrounded(solution[:-1], solution[1:]))
+
     def simple_bound(self) -> int:
         """Every node but the last is left once."""
         cheapest = self.matrix.min(axis=1, where=self.usable, initial=INFINITY)
@@ -98,7 +102,7 @@ class Sop(Instance):
         return [np.arange(self.size)] if self.size <= 3 else None
 
     def columns(self, solution: Ints) -> dict[str, list[Any]]:
-        return {"to next": [*(self.scale.value(leg) for leg in self._legs(solution).tolist()), None]}
+        return {"to next": [*self.costs.own(solution[:-1], solution[1:]).tolist(), None]}
 
     def to_data(self) -> dict[str, Any]:
         return self.costs.to_data() | {"before": self.before.tolist()}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -14,15 +15,10 @@ from permopt.core.clock import load
 from permopt.core.errors import InputError, TooLarge
 from permopt.core.types import INFINITY, MAX_TOTAL, Array, Ints
 from permopt.instances.distances import EARTH_RADIUS, RULES, Rule
-from permopt.instances.numbers import (
-    MAX_DENSE_ITEMS,
-    MAX_SPARSE_ITEMS,
-    Scale,
-    as_numbers,
-    check_size,
-    choose_scale,
-    require,
-)
+from permopt.instances.grids import choose_scale
+from permopt.instances.numbers import MAX_DENSE_ITEMS, MAX_SPARSE_ITEMS, as_numbers, check_size, require
+from permopt.instances.rationals import DOUBT
+from permopt.instances.scales import Amounts, Scale
 
 _FEW_POINTS = 400  # for which a matrix is quicker than a k-d tree
 _BLOCK = 1 << 18  # cells of a matrix worked on at once
@@ -35,13 +31,26 @@ class TravelCosts(ABC):
     scale = Scale()
     symmetric = True
     complete = True  # no arc is forbidden
+    # How far an arc's cost can be over its unrounded value, and under it
+    most_over: Fraction | int = 0
+    most_under: Fraction | int = 0
 
     @abstractmethod
     def between(self, tails: Ints, heads: Ints) -> Ints:
         """The two arrays of cities broadcast."""
 
     @abstractmethod
+    def own(self, tails: Ints, heads: Ints) -> Array:
+        """The costs of arcs that are allowed, in the user's own numbers."""
+
+    @abstractmethod
     def to_data(self) -> dict[str, Any]: ...
+
+    def unrounded(self, tails: Ints, heads: Ints) -> Array:
+        """`between` for arcs that are allowed, with nothing rounded."""
+        if self.scale.exact:
+            return self.between(tails, heads)
+        return self.scale.unrounded(self.own(tails, heads))
 
     @cached_property
     def matrix(self) -> Ints:
@@ -72,11 +81,11 @@ class TravelCosts(ABC):
 
 
 class MatrixCosts(TravelCosts):
-    def __init__(self, matrix: Ints, scale: Scale | None = None, unrounded: Array | None = None) -> None:
-        """Takes over a matrix that is in cost units already."""
+    def __init__(self, matrix: Ints, scale: Scale | None = None, given: Array | None = None) -> None:
+        """Takes over a matrix that is in cost units already, and if those are rounded, the one `given`."""
         self.matrix = np.ascontiguousarray(matrix, dtype=np.int64)
         np.fill_diagonal(self.matrix, INFINITY)
-        self.size, self.scale, self._unrounded = len(matrix), scale or Scale(), unrounded
+        self.size, self.scale, self._given = len(matrix), scale or Scale(), given
         self.symmetric = bool(np.array_equal(self.matrix, self.matrix.T))
         self.complete = int(np.count_nonzero(self.matrix == INFINITY)) == self.size
 
@@ -87,16 +96,28 @@ class MatrixCosts(TravelCosts):
         np.fill_diagonal(forbidden, True)
         finite = np.where(forbidden, 0, values)
         require(np.isfinite(finite), finite, "costs", "a number, or inf for a forbidden arc", labels)
-        scale = choose_scale(finite, what="costs", terms=2 * len(values))
-        matrix = scale.apply(finite)
+        amounts = Amounts(finite, choose_scale(finite, what="costs", terms=2 * len(values)))
+        matrix, scale = amounts.scaled, amounts.scale
         matrix[forbidden] = INFINITY
-        return cls(matrix, scale, None if scale.exact else finite)
+        if scale.exact:
+            return cls(matrix, scale)
+        tilted = np.array_equal(matrix, matrix.T) and _keep_asymmetry(matrix, finite, finite.T)
+        costs = cls(matrix, scale, finite)
+        costs.most_under = amounts.most_rounding() + tilted
+        return costs
 
     def between(self, tails: Ints, heads: Ints) -> Ints:
         return self.matrix[tails, heads]
 
+    def own(self, tails: Ints, heads: Ints) -> Array:
+        return (
+            self.scale.restore(self.between(tails, heads))
+            if self._given is None
+            else self._given[tails, heads]
+        )
+
     def to_data(self) -> dict[str, Any]:
-        values = self.scale.restore(self.matrix) if self._unrounded is None else self._unrounded
+        values = self.scale.restore(self.matrix) if self._given is None else self._given
         return {"matrix": np.where(self.matrix == INFINITY, np.array(None), values).tolist()}
 
 
@@ -115,7 +136,9 @@ class PointCosts(TravelCosts):
             expected = "a latitude within 90 and a longitude within 360 degrees of zero"
             require(np.abs(self.points) <= (90, 360), self.points, "points", expected)
         self.scale = self._choose_scale(Rule(distance))
-        self.rule = Rule(distance, 10.0**self.scale.places)
+        self.rule = Rule(distance, float(self.scale.factor))
+        if not self.scale.exact:  # the rule rounds to the nearest, in floating point
+            self.most_over = self.most_under = Fraction(6, 10)
 
     def _choose_scale(self, rule: Rule) -> Scale:
         reach = float(rule.lengths(self.points[0], self.points).max())  # no arc is over twice as long
@@ -129,11 +152,18 @@ class PointCosts(TravelCosts):
             return Scale()
         if self.size <= _FEW_POINTS and longest < 1e12:
             lengths = rule.lengths(self.points[:, None], self.points)
-            if (scale := choose_scale(lengths, what="distances", terms=2 * self.size)).exact:
+            scale = choose_scale(lengths, what="distances", terms=2 * self.size)
+            if scale.exact and lengths.max() * float(scale.factor) * DOUBT < 0.5:  # the rule works in floats
                 return scale
         # A tour is at least `reach` long, so on this grid its arcs average eight digits or more.
         wanted = math.ceil(8 + math.log10(self.size) - math.log10(reach))
-        return Scale(min(wanted, math.floor(math.log10(most) - math.log10(longest)), 300), exact=False)
+        places = min(wanted, math.floor(math.log10(most) - math.log10(longest)), 300)
+        return Scale(Fraction(10) ** places, exact=False)
+
+    def own(self, tails: Ints, heads: Ints) -> Array:
+        if self.scale.exact:
+            return self.scale.restore(self.between(tails, heads))
+        return self.rule.lengths(self.points[tails], self.points[heads])
 
     def between(self, tails: Ints, heads: Ints) -> Ints:
         return np.where(
@@ -169,15 +199,22 @@ class GraphCosts(TravelCosts):
         keys, first = np.unique(tails[kept] * size + heads[kept], return_index=True)
         self.size, self._values = size, values[kept[first]]
         self.tails, self.heads = np.divmod(keys, size)  # sorted by tail, then head
-        self.costs = self.scale.apply(self._values)
+        amounts = Amounts(self._values, self.scale)
+        self.costs, self.most_under = amounts.scaled, amounts.most_rounding()
         self._keys, self._costs = np.append(keys, size * size), np.append(self.costs, INFINITY)
         self.symmetric = bool(np.array_equal(self.between(self.heads, self.tails), self.costs))
+        if self.symmetric and not self.scale.exact:
+            self.symmetric = not _keep_asymmetry(self.costs, self._values, self.own(self.heads, self.tails))
+            self._costs[:-1], self.most_under = self.costs, self.most_under + (not self.symmetric)
         self.complete = len(keys) == size * (size - 1)
 
     def between(self, tails: Ints, heads: Ints) -> Ints:
         keys = tails * self.size + heads
         place = np.searchsorted(self._keys, keys)
         return np.where(self._keys[place] == keys, self._costs[place], INFINITY)
+
+    def own(self, tails: Ints, heads: Ints) -> Array:
+        return self._values[np.searchsorted(self._keys, tails * self.size + heads)]
 
     @cached_property
     def two_cheapest(self) -> Ints:
@@ -193,6 +230,14 @@ class GraphCosts(TravelCosts):
     def to_data(self) -> dict[str, Any]:
         arcs = zip(self.tails.tolist(), self.heads.tolist(), self._values.tolist(), strict=True)
         return {"size": self.size, "arcs": [list(arc) for arc in arcs]}
+
+
+def _keep_asymmetry(scaled: Ints, forth: Array, back: Array) -> bool:
+    """If rounding made unlike directions equal, take a unit off one: fixed edges depend on the symmetry."""
+    cheaper = forth < back
+    cheaper[cheaper] = ~np.isclose(forth[cheaper], back[cheaper], rtol=1e-9, atol=0)
+    scaled.flat[cheaper.argmax()] -= cheaper.any()
+    return bool(cheaper.any())
 
 
 def costs_from_data(data: Mapping[str, Any]) -> Any:

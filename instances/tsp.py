@@ -18,6 +18,7 @@ from permopt.core.errors import InputError
 from permopt.core.types import INFINITY, Flags, Ints
 from permopt.instances.cities import Cities, rotated
 from permopt.instances.precedences import as_pairs, as_position, name_broken, name_cycle
+from permopt.instances.scales import Unrounded, total
 from permopt.instances.travel_costs import costs_from_data
 
 _RESTRICTIONS = ("path", "start", "end", "fix", "before", "visit", "headquarters", "fixed_edges")
@@ -146,8 +147,11 @@ class Tsp(Cities):
     def cost(self, solution: Ints) -> int:
         return int(self.legs(solution, closed=not self.path).sum())
 
-    def rounding_error(self, solution: Ints) -> float:
-        return super().rounding_error(solution) * self.length / self.size
+    def true_cost(self, solution: Ints) -> Unrounded:
+        return total(self.true_legs(solution, closed=not self.path))
+
+    def true_bound(self, bound: int) -> Unrounded:
+        return self.bound_of_legs(bound, self.length)
 
     def simple_bound(self) -> int:
         """Every city but a path's last is left once; on a symmetric tour each meets two edges."""

@@ -89,7 +89,7 @@ def run_starts(
         cost = instance.cost(solution)
         taken = search.offer(solution)
         if taken or "cost" not in report or (cost < report["cost"] and not report["taken"]):
-            report.update(method=name, cost=cost, taken=taken)
+            report.update(method=name, solution=solution, cost=cost, taken=taken)
         report["seconds"] = search.budget.clock.now() - began
 
     for start in sorted(starts, key=lambda start: start.method is not None):

@@ -22,15 +22,22 @@ def run(arguments: Namespace) -> int:
     return EXIT_SOLVED if verdict["status"] == "valid" else EXIT_UNSOLVED
 
 
+def _tolerance(instance: Instance) -> float:
+    """Older results give the objective on a grid unless the data are decimals."""
+    return 1e-12 if instance.scale.exact and 10**18 % instance.scale.factor == 0 else 1e-7
+
+
 def _judge(instance: Instance, answer: Answer) -> dict[str, Any]:
     try:
-        objective = instance.value(instance.cost(instance.check(answer.solution)))
+        solution = instance.check(answer.solution)
+        if fault := instance.hidden_fault(solution):
+            raise InputError(fault)
     except InputError as error:
         return {"status": "invalid", "objective": None, "reason": str(error)}
+    objective = instance.objective_of(solution)
     claimed = answer.claimed
     if claimed not in (None, objective) and not (
-        isinstance(claimed, float)
-        and math.isclose(claimed, objective, rel_tol=1e-12 if instance.scale.exact else 1e-7)
+        isinstance(claimed, float) and math.isclose(claimed, objective, rel_tol=_tolerance(instance))
     ):
         reason = f"the solution keeps every rule, but the file gives its objective as {claimed!r:.40}"
         return {"status": "invalid", "objective": objective, "reason": reason}

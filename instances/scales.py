@@ -1,0 +1,121 @@
+"""The grid of int64 on which engines see a user's numbers, and the way back."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from permopt.core.types import Array, Ints
+from permopt.instances.rationals import DOUBT, chunks, meaning, numerators, plainly_whole
+
+Rounding: TypeAlias = Literal["down", "up", "nearest"]
+Unrounded: TypeAlias = int | Fraction | float  # in the units of a grid, but perhaps between its points
+
+MOST_FRACTIONS = 10_000  # numbers at a time for exact arithmetic, which takes microseconds on each
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Engines see the user's numbers times `factor`. If not `exact`, they are rounded too."""
+
+    factor: Fraction = Fraction(1)
+    exact: bool = True
+
+    def __mul__(self, other: Scale) -> Scale:
+        return Scale(self.factor * other.factor, self.exact and other.exact)
+
+    def apply(self, values: Any, rounding: Rounding = "down") -> Ints:
+        array = np.asarray(values)
+        if array.dtype.kind != "f" and self.factor.denominator == 1 and self.factor < 2**63:
+            return np.array(array * int(self.factor), dtype=np.int64, order="C")
+        scaled = np.empty(array.shape, dtype=np.int64)
+        if rounding == "nearest" and not self.exact:
+            return np.rint(array * float(self.factor), out=scaled, casting="unsafe")
+        sign = -1 if rounding == "up" else 1
+        unsure = np.empty(array.shape, dtype=bool)
+        for given, whole, marks in zip(chunks(array), chunks(scaled), chunks(unsure), strict=True):
+            whole[:], marks[:] = self._floor(sign * given)
+        if self.exact or np.count_nonzero(unsure) <= MOST_FRACTIONS:
+            distinct, place = np.unique(sign * array[unsure], return_inverse=True)
+            floors = [math.floor(meaning(number) * self.factor) for number in distinct.tolist()]
+            scaled[unsure] = np.array(floors, dtype=np.int64)[place]
+        return scaled if sign > 0 else np.negative(scaled, out=scaled)
+
+    def _floor(self, values: Array) -> tuple[Array, Array]:
+        """What floating point makes of it, and where that may be wrong: if rounded, only too low."""
+        scaled = values * float(self.factor)
+        if self.exact:
+            if np.abs(scaled).max() * DOUBT < 0.5:
+                return np.rint(scaled), np.array(False)
+            return np.rint(scaled), ~plainly_whole(values, int(self.factor))
+        doubt = np.abs(scaled) * DOUBT
+        low = np.floor(scaled - doubt) - ((scaled == 0) & (values < 0))
+        return low, low + 1 <= scaled + doubt
+
+    def unrounded(self, values: Array) -> Array:
+        """The user's numbers times the factor: fractions, or floats if they are very many."""
+        if values.size > MOST_FRACTIONS:
+            return values * float(self.factor)
+        products = [meaning(number) * self.factor for number in values.ravel().tolist()]
+        return np.array(products, dtype=object).reshape(values.shape)
+
+    def value(self, scaled: Unrounded) -> float:
+        """Back to the user's units, rounded once; integers stay integers."""
+        if self.exact and self.factor == 1:
+            return int(scaled)
+        above, below = (scaled.item() if isinstance(scaled, np.generic) else scaled).as_integer_ratio()
+        return above * self.factor.denominator / (below * self.factor.numerator)
+
+    def restore(self, scaled: Array) -> Array:
+        """`value` for an array."""
+        if self.exact and self.factor == 1:
+            return scaled
+        if scaled.dtype.kind == "O":
+            return np.reshape([self.value(cell) for cell in scaled.ravel()], scaled.shape)
+        values = scaled / float(self.factor)
+        if self.exact and (long := (scaled > 2**53) | (scaled < -(2**53))).any():  # a float would cut these
+            distinct, place = np.unique(scaled[long], return_inverse=True)
+            values[long] = self.restore(distinct.astype(object))[place]
+        return values
+
+
+class Amounts:
+    """An array of the user's numbers, which it takes over, and the same on a grid: `scaled`."""
+
+    def __init__(self, given: Array, scale: Scale, rounding: Rounding = "down") -> None:
+        self.scale, self.scaled = scale, scale.apply(given, rounding)
+        too_long = given.dtype.kind != "f" and scale.factor != 1 and np.abs(given).max(initial=0) > 2**53
+        self._given = None if scale.exact and not too_long else given
+
+    def own(self, cells: Any = ...) -> Array:
+        """In the user's units."""
+        return self.scale.restore(self.scaled[cells]) if self._given is None else self._given[cells]
+
+    def unrounded(self, cells: Any = ...) -> Array:
+        """Stands in for `scaled[cells]` where a result must be that of the user's own numbers."""
+        return self.scaled[cells] if self.scale.exact else self.scale.unrounded(self.own(cells))
+
+    def in_whole_units(self) -> tuple[Array, Fraction]:
+        """`unrounded` as integers, which add up far faster than fractions, and their unit."""
+        if self.scale.exact:
+            return self.scaled, Fraction(1)
+        above, below = numerators(self.own())
+        return above, self.scale.factor / below
+
+    def most_rounding(self) -> int:
+        """How far a cell of `scaled` can be from its unrounded value."""
+        if self.scale.exact:
+            return 0
+        if self.scaled.size <= MOST_FRACTIONS:
+            return 1
+        return 2 + int(2 * DOUBT * float(self.scale.factor) * np.abs(self.own()).max())
+
+
+def total(values: Array) -> Unrounded:
+    """The sum of unrounded values, as one of Python's own numbers."""
+    found: Unrounded = np.asarray(values.sum()).item()
+    return found
