@@ -21,7 +21,9 @@ from permopt.instances.travel_costs import GraphCosts, MatrixCosts, PointCosts, 
 class Cities(Instance):
     item = "city"
 
-    def __init__(self, matrix: Any, labels: Iterable[Any] | None, name: str | None) -> None:
+    def __init__(
+        self, matrix: Any, labels: Iterable[Any] | None, name: str | None, more_digits: int = 0
+    ) -> None:
         if isinstance(matrix, TravelCosts):
             super().__init__(matrix.size, labels, name)
             self.costs = matrix
@@ -30,6 +32,8 @@ class Cities(Instance):
             values = as_square(values, "costs")
             super().__init__(len(values), labels, name)
             self.costs = MatrixCosts.of(values, self.labels)
+        if more_digits and not self.costs.scale.exact:
+            self.costs = self.costs.refined(more_digits)
         self.scale = self.costs.scale
         self.symmetric = self.costs.symmetric
         self.points: Reals | None = getattr(self.costs, "points", None)

@@ -30,8 +30,10 @@ class CostCurves:
     def at(self, machine: int, jobs: Any, finish: Any) -> Ints:
         return self.table[machine, jobs, np.minimum(self.moments.searchsorted(finish), len(self.moments) - 1)]
 
-    def unrounded(self, machine: int, jobs: Ints, finish: Array) -> Array:
-        return self.costs.unrounded((machine, jobs, self.true_moments.places(finish)))
+    def true_costs(self, machine: int, jobs: Ints) -> Array:
+        """What each job costs, with nothing rounded, if the machine runs them in this order."""
+        ends = self.true_moments.terms[machine, jobs].cumsum()
+        return self.costs.unrounded((machine, jobs, self.true_moments.sums.searchsorted(ends)))
 
 
 def finishing_times(times: Array, most: int) -> Array | None:

@@ -94,7 +94,7 @@ def from_saved(lengths: list[float], costs: list[float]) -> Callable[[float], fl
     def cost(length: float) -> float:
         place = bisect_left(known, length)
         nearest = min(known[max(place - 1, 0) : place + 1], key=lambda each: abs(each - length))
-        return cost_of[nearest if math.isclose(nearest, length, rel_tol=1e-7) else length]
+        return cost_of[nearest if abs(nearest - length) <= 1e-7 * known[-1] else length]
 
     return cost
 

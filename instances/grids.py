@@ -15,7 +15,7 @@ from permopt.instances.numbers import require
 from permopt.instances.rationals import DECIMAL_UNIT, common_denominator
 from permopt.instances.scales import Scale
 
-GRID_DIGITS = 9  # after the first of a typical value; many more would be lost on a MIP solver
+_GRID_DIGITS = 9  # after the first of a typical value; many more would be lost on a MIP solver
 _FILL = Fraction(999, 1000)  # of the room, since rounding may add to a number
 
 
@@ -31,15 +31,15 @@ class Quantity:
     terms: int
     room: int = MAX_TOTAL
     reach: float = math.inf
-    digits: int = GRID_DIGITS
+    more_digits: int = 0  # than usual, if it must be rounded
 
     def __post_init__(self) -> None:
         for array in self.arrays:
             require(np.isfinite(array), array, self.what, "a finite number")
         ends = (end.item() for array in self.arrays if array.size for end in (array.min(), array.max()))
-        self.largest = max(map(abs, ends), default=0)
+        self.largest: float = max(map(abs, ends), default=0)
         self._sum = Fraction(self.largest) * max(self.terms, 1)
-        self._reach = Fraction(min(self._sum, self.reach))
+        self._reach = Fraction(self.reach) if self.reach < self._sum else self._sum
 
     @cached_property
     def denominator(self) -> int | None:
@@ -51,7 +51,7 @@ class Quantity:
         sizes = [np.abs(array[array != 0]) for array in self.arrays if array.any()]
         typical = min(float(np.quantile(each, 0.1, method="lower")) for each in sizes)  # optima favour these
         finest = math.floor(math.log10(_FILL * self.room / max(self.terms, 1)) - math.log10(self.largest))
-        places = min(self.digits - math.floor(math.log10(typical)), finest, 300)
+        places = min(_GRID_DIGITS + self.more_digits - math.floor(math.log10(typical)), finest, 300)
         return Scale(Fraction(10) ** places, exact=False)
 
     def need(self, scale: Scale) -> int:
@@ -73,9 +73,9 @@ class Quantity:
         return InputError(f"{self.what}: totals of numbers as large as {self.largest} could overflow 64 bits")
 
 
-def choose_scale(*arrays: Array, what: str, terms: int, room: int = MAX_TOTAL) -> Scale:
+def choose_scale(*arrays: Array, what: str, terms: int, room: int = MAX_TOTAL, more_digits: int = 0) -> Scale:
     """One scale for finite arrays in the same unit, such that `terms` values add up to at most `room`."""
-    return _alone(Quantity(arrays, what, terms, room))
+    return _alone(Quantity(arrays, what, terms, room, more_digits=more_digits))
 
 
 def _alone(quantity: Quantity) -> Scale:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -20,10 +20,9 @@ from permopt.instances.base import Instance
 from permopt.instances.frames import labels_of, square_of, values_of
 from permopt.instances.grids import choose_scale
 from permopt.instances.numbers import as_numbers, as_square, check_size, require
-from permopt.instances.scales import Amounts, Scale, Unrounded, total
+from permopt.instances.scales import Amounts, Scale, Unrounded
 
 _SKETCH_ROWS = 40
-_MOST_TIES = 32  # earlier units that hold up a unit equally long, as far as floats can tell
 
 
 class Junction(Instance):
@@ -92,25 +91,22 @@ class Junction(Instance):
     def cost(self, solution: Ints) -> int:
         return int((self.starts(solution) + self.times).max())
 
-    def _true_starts(self, order: Ints) -> Array:
-        """Floats find the few earlier units that can decide a start, and fractions settle it."""
+    def _true_timetable(self, order: Ints) -> tuple[Array, Array, Array]:
+        """The release, start and finish of each unit, with nothing rounded."""
         if self._delays is None:
-            return self.starts(order)
-        starts, times = self._releases.unrounded(), self._times.unrounded()
-        releases, lengths, ends = self._releases.own(), self._times.own(), np.zeros(self.size)
-        earliest = abs(float(releases.min()))
-        for place, unit in enumerate(order.tolist()):
-            earlier = order[:place]
-            ready = ends[:place] + self._delays[earlier, unit]
-            start = ready.max(initial=releases[unit])
-            close = np.flatnonzero(ready >= start - 1e-14 * place * (abs(start) + earliest))
-            close = earlier[close[np.argsort(ready[close])[-_MOST_TIES:]]]
-            waits = starts[close] + times[close] + self.scale.unrounded(self._delays[close, unit])
-            starts[unit], ends[place] = waits.max(initial=starts[unit]), start + lengths[unit]
-        return starts
+            starts = self.starts(order)
+            return self.releases, starts, starts + self.times
+        unrounded = partial(self.scale.unrounded, among=self.size**2 // 2)
+        releases, times = unrounded(self._releases.own()), unrounded(self._times.own())
+        starts = releases.copy()
+        for place, unit in enumerate(order.tolist(), 1):
+            later = order[place:]
+            ready = starts[unit] + times[unit] + unrounded(self._delays[unit, later])
+            starts[later] = np.maximum(starts[later], ready)
+        return releases, starts, starts + times
 
     def true_cost(self, solution: Ints) -> Unrounded:
-        return max((self._true_starts(solution) + self._times.unrounded()).tolist())
+        return max(self._true_timetable(solution)[2].tolist())
 
     def simple_bound(self) -> int:
         """The optimum without delays, which first come, first served attains."""
@@ -141,17 +137,12 @@ class Junction(Instance):
         return all((lags[unit] == lags[other, swapped]).all() for lags in (self.lags, self.lags.T))
 
     def details(self, solution: Ints) -> dict[str, Any]:
-        waits = self._true_starts(solution) - self._releases.unrounded()
-        return {"total_wait": self.scale.value(total(waits.astype(object)))}
+        releases, starts, _ = self._true_timetable(solution)
+        return {"total_wait": self.scale.value(sum((starts - releases).tolist()))}
 
     def columns(self, solution: Ints) -> dict[str, list[Any]]:
-        starts, releases = self._true_starts(solution), self._releases.unrounded()
-        times = {
-            "release": releases,
-            "start": starts,
-            "finish": starts + self._times.unrounded(),
-            "wait": starts - releases,
-        }
+        releases, starts, ends = self._true_timetable(solution)
+        times = {"release": releases, "start": starts, "finish": ends, "wait": starts - releases}
         return {name: self.scale.restore(values[solution]).tolist() for name, values in times.items()}
 
     def sketch(self, solution: Ints) -> str | None:

@@ -44,7 +44,10 @@ class Salesmen(Cities):
         labels: Iterable[Any] | None = None,
         name: str | None = None,
     ) -> None:
-        super().__init__(matrix, labels, name)
+        # A difference of lengths is small beside them, and their rounding errors are not.
+        super().__init__(
+            matrix, labels, name, 2 if isinstance(objective, str) and objective == "spread" else 0
+        )
         if not isinstance(objective, str) or objective not in OBJECTIVES:
             raise InputError(f"the objective is {objective!r:.60}; expected one of {', '.join(OBJECTIVES)}")
         if salesmen is None and sizes is None:

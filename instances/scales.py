@@ -15,7 +15,7 @@ from permopt.instances.rationals import DOUBT, chunks, meaning, numerators, plai
 Rounding: TypeAlias = Literal["down", "up", "nearest"]
 Unrounded: TypeAlias = int | Fraction | float  # in the units of a grid, but perhaps between its points
 
-MOST_FRACTIONS = 10_000  # numbers at a time for exact arithmetic, which takes microseconds on each
+_MOST_FRACTIONS = 3000  # numbers at a time for exact arithmetic, which would overrun a time limit
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Scale:
         unsure = np.empty(array.shape, dtype=bool)
         for given, whole, marks in zip(chunks(array), chunks(scaled), chunks(unsure), strict=True):
             whole[:], marks[:] = self._floor(sign * given)
-        if self.exact or np.count_nonzero(unsure) <= MOST_FRACTIONS:
+        if self.exact or np.count_nonzero(unsure) <= _MOST_FRACTIONS:
             distinct, place = np.unique(sign * array[unsure], return_inverse=True)
             floors = [math.floor(meaning(number) * self.factor) for number in distinct.tolist()]
             scaled[unsure] = np.array(floors, dtype=np.int64)[place]
@@ -56,9 +56,9 @@ class Scale:
         low = np.floor(scaled - doubt) - ((scaled == 0) & (values < 0))
         return low, low + 1 <= scaled + doubt
 
-    def unrounded(self, values: Array) -> Array:
-        """The user's numbers times the factor: fractions, or floats if they are very many."""
-        if values.size > MOST_FRACTIONS:
+    def unrounded(self, values: Array, among: int = 0) -> Array:
+        """The user's numbers times the factor: fractions, or floats if they are (`among`) very many."""
+        if max(values.size, among) > _MOST_FRACTIONS:
             return values * float(self.factor)
         products = [meaning(number) * self.factor for number in values.ravel().tolist()]
         return np.array(products, dtype=object).reshape(values.shape)
@@ -110,7 +110,7 @@ class Amounts:
         """How far a cell of `scaled` can be from its unrounded value."""
         if self.scale.exact:
             return 0
-        if self.scaled.size <= MOST_FRACTIONS:
+        if self.scaled.size <= _MOST_FRACTIONS:
             return 1
         return 2 + int(2 * DOUBT * float(self.scale.factor) * np.abs(self.own()).max())
 

@@ -18,7 +18,7 @@ from permopt.core.types import MAX_TOTAL, Array, Flags, Ints, Solution
 from permopt.instances.base import Instance
 from permopt.instances.cost_curves import CostCurves, tabulate
 from permopt.instances.frames import column_labels, labels_of, values_of
-from permopt.instances.grids import GRID_DIGITS, Quantity, share_room
+from permopt.instances.grids import Quantity, share_room
 from permopt.instances.numbers import as_numbers, check_size, require
 from permopt.instances.precedences import as_pairs, name_broken, name_cycle, transitive_closure
 from permopt.instances.scales import Amounts, Scale, Unrounded, total
@@ -210,7 +210,7 @@ class Scheduling(Instance):
                 row["tardiness"] = np.maximum(0, ends - row["due"])
                 row["cost"] = self._weights.unrounded((machine, jobs)) * row["tardiness"]
             else:
-                row["cost"] = self.curves.unrounded(machine, jobs, ends)
+                row["cost"] = self.curves.true_costs(machine, jobs)
             rows.append(row)
         return {title: np.concatenate([row[title] for row in rows]) for title in rows[0]}
 
@@ -273,5 +273,5 @@ def _scales(times: Array, weights: Array, due: Array) -> tuple[Scale, Scale]:
     horizon = max(longest - min(float(due.min()), 0), float(due.max()))
     clock = Quantity((times, due), "times and due dates", size + 1, _ROOM, horizon)
     if not Quantity((times,), "times", size).denominator:  # a finish adds up the errors of many times
-        clock.digits = GRID_DIGITS + 2
+        clock.more_digits = 2
     return share_room(clock, Quantity((weights,), "weights", size, _ROOM, heaviest), _ROOM)

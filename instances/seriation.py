@@ -173,8 +173,8 @@ class Seriation(Instance):
             lengths = lengths * (lengths <= meaning(self._limit) * factor // unit)
         counts = np.bincount(columns, minlength=len(self.weights)).astype(object)
         waiting = self._by_column(columns, lengths) * unit
-        costs = {"count": counts, "course": _COURSE_PENALTY * (counts * factor + waiting)}
-        return total(self._weights.unrounded() * costs.get(self.objective, waiting))
+        by_objective = {"count": counts, "course": _COURSE_PENALTY * (counts * factor + waiting)}
+        return total(self._weights.unrounded() * by_objective.get(self.objective, waiting))
 
     def true_bound(self, bound: int) -> Unrounded:
         """A weight that was rounded down earns too little from gaps that cost less than nothing."""

@@ -46,6 +46,10 @@ class TravelCosts(ABC):
     @abstractmethod
     def to_data(self) -> dict[str, Any]: ...
 
+    @abstractmethod
+    def refined(self, more_digits: int) -> TravelCosts:
+        """The same on a finer grid, as far as there is room. Only for costs that were rounded."""
+
     def unrounded(self, tails: Ints, heads: Ints) -> Array:
         """`between` for arcs that are allowed, with nothing rounded."""
         if self.scale.exact:
@@ -90,14 +94,15 @@ class MatrixCosts(TravelCosts):
         self.complete = int(np.count_nonzero(self.matrix == INFINITY)) == self.size
 
     @classmethod
-    def of(cls, values: Array, labels: Sequence[str] | None = None) -> MatrixCosts:
+    def of(cls, values: Array, labels: Sequence[str] | None = None, more_digits: int = 0) -> MatrixCosts:
         """From a square array in the user's units, whose diagonal plays no part."""
         forbidden = values == (np.inf if values.dtype.kind == "f" else INFINITY)
         np.fill_diagonal(forbidden, True)
         finite = np.where(forbidden, 0, values)
         require(np.isfinite(finite), finite, "costs", "a number, or inf for a forbidden arc", labels)
-        amounts = Amounts(finite, choose_scale(finite, what="costs", terms=2 * len(values)))
-        matrix, scale = amounts.scaled, amounts.scale
+        scale = choose_scale(finite, what="costs", terms=2 * len(values), more_digits=more_digits)
+        amounts = Amounts(finite, scale)
+        matrix = amounts.scaled
         matrix[forbidden] = INFINITY
         if scale.exact:
             return cls(matrix, scale)
@@ -105,6 +110,11 @@ class MatrixCosts(TravelCosts):
         costs = cls(matrix, scale, finite)
         costs.most_under = amounts.most_rounding() + tilted
         return costs
+
+    def refined(self, more_digits: int) -> MatrixCosts:
+        cities = np.arange(self.size)
+        values = self.own(cities[:, None], cities)
+        return self.of(np.where(self.matrix == INFINITY, np.inf, values), None, more_digits)
 
     def between(self, tails: Ints, heads: Ints) -> Ints:
         return self.matrix[tails, heads]
@@ -122,7 +132,7 @@ class MatrixCosts(TravelCosts):
 
 
 class PointCosts(TravelCosts):
-    def __init__(self, points: Any, distance: str) -> None:
+    def __init__(self, points: Any, distance: str, more_digits: int = 0) -> None:
         if not isinstance(distance, str) or distance not in RULES:
             raise InputError(f"no distance is named {distance!r}; choose from {', '.join(RULES)}")
         if hasattr(points, "__len__"):
@@ -135,12 +145,13 @@ class PointCosts(TravelCosts):
         if distance == "great-circle":
             expected = "a latitude within 90 and a longitude within 360 degrees of zero"
             require(np.abs(self.points) <= (90, 360), self.points, "points", expected)
-        self.scale = self._choose_scale(Rule(distance))
+        self.scale = self._choose_scale(Rule(distance), more_digits)
         self.rule = Rule(distance, float(self.scale.factor))
         if not self.scale.exact:  # the rule rounds to the nearest, in floating point
-            self.most_over = self.most_under = Fraction(6, 10)
+            reach = self.rule.factor * float(self.rule.lengths(self.points[0], self.points).max())
+            self.most_over = self.most_under = Fraction(0.5 + DOUBT * reach)
 
-    def _choose_scale(self, rule: Rule) -> Scale:
+    def _choose_scale(self, rule: Rule, more_digits: int) -> Scale:
         reach = float(rule.lengths(self.points[0], self.points).max())  # no arc is over twice as long
         longest = (
             4 * EARTH_RADIUS if rule.metric == "geo" else 2 * reach + 1 if rule.name.isupper() else 2 * reach
@@ -157,8 +168,12 @@ class PointCosts(TravelCosts):
                 return scale
         # A tour is at least `reach` long, so on this grid its arcs average eight digits or more.
         wanted = math.ceil(8 + math.log10(self.size) - math.log10(reach))
+        wanted += more_digits
         places = min(wanted, math.floor(math.log10(most) - math.log10(longest)), 300)
         return Scale(Fraction(10) ** places, exact=False)
+
+    def refined(self, more_digits: int) -> PointCosts:
+        return PointCosts(self.points, self.rule.name, more_digits)
 
     def own(self, tails: Ints, heads: Ints) -> Array:
         if self.scale.exact:
@@ -189,13 +204,13 @@ class PointCosts(TravelCosts):
 
 
 class GraphCosts(TravelCosts):
-    def __init__(self, size: int, tails: Ints, heads: Ints, values: Any) -> None:
+    def __init__(self, size: int, tails: Ints, heads: Ints, values: Any, more_digits: int = 0) -> None:
         """Arcs in the user's units. Of parallel arcs the cheapest counts; loops play no part."""
         check_size(size, "nodes", MAX_SPARSE_ITEMS)
         values = as_numbers(values, "arc weights", 1)
         kept = np.flatnonzero((tails != heads) & (values != np.inf))
         kept = kept[np.lexsort((values[kept], heads[kept], tails[kept]))]
-        self.scale = choose_scale(values[kept], what="arc weights", terms=2 * size)
+        self.scale = choose_scale(values[kept], what="arc weights", terms=2 * size, more_digits=more_digits)
         keys, first = np.unique(tails[kept] * size + heads[kept], return_index=True)
         self.size, self._values = size, values[kept[first]]
         self.tails, self.heads = np.divmod(keys, size)  # sorted by tail, then head
@@ -207,6 +222,9 @@ class GraphCosts(TravelCosts):
             self.symmetric = not _keep_asymmetry(self.costs, self._values, self.own(self.heads, self.tails))
             self._costs[:-1], self.most_under = self.costs, self.most_under + (not self.symmetric)
         self.complete = len(keys) == size * (size - 1)
+
+    def refined(self, more_digits: int) -> GraphCosts:
+        return GraphCosts(self.size, self.tails, self.heads, self._values, more_digits)
 
     def between(self, tails: Ints, heads: Ints) -> Ints:
         keys = tails * self.size + heads

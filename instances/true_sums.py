@@ -27,10 +27,6 @@ class TrueSums:
         below = (self._scale.factor / self._unit).numerator
         return [above / below for above in self.sums.tolist()]
 
-    def places(self, unrounded: Array) -> Ints:
-        """Where these sums, in the units of the grid, are among all."""
-        return self.sums.searchsorted(unrounded if self._scale.exact else unrounded // self._unit)
-
     def least(self, costs: Ints, rounded: Ints) -> Ints:
         """From a cost for each sum, along the last axis: the least that each rounded sum can stand for."""
         if self._scale.exact or not len(rounded):

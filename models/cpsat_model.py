@@ -37,6 +37,11 @@ class CpFormulation(Formulation):
     def decode(self, value: Callable[[Any], int]) -> Solution:
         """The solution in which each variable has `value(variable)`."""
 
+    def beware_of(self, largest: int) -> None:
+        """With values past 32 bits, presolve and probing have lost optima of models with enforced rows."""
+        if largest >= 2**31:
+            self.parameters = {**self.parameters, "cp_model_presolve": False, "cp_model_probing_level": 0}
+
     def admits(self, solution: Solution) -> bool:
         self._hint(solution)
         solver = _new_solver(Search(self.instance), {"fix_variables_to_their_hinted_value": True})

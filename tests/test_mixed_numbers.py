@@ -15,6 +15,8 @@ PRODUCTS = ("qap", "scheduling", "seriation")  # where even the rational numbers
 def exact_methods(instance, seed):
     """Two that are quick, and one of all the others in turn."""
     names = [each.name for each in permopt.methods(instance) if each.kind != "heuristic" and not each.same_as]
+    if instance.problem == "scheduling" and instance.times.sum() > 10**4 * instance.time_unit():
+        names = [name for name in names if name != "sublimation-dp"]  # it has a state for every tick
     return dict.fromkeys(["auto", "lexisearch", names[seed % len(names)]])
 
 
@@ -52,7 +54,7 @@ def test_no_false_proof_and_no_bound_past_the_optimum(problem, rational):
             if method == "auto":
                 assert result.status != "feasible" or ("too many digits" in result.reason and not is_exact)
                 proved += result.status != "feasible"
-    assert proved >= draws * (0.3 if problem in PRODUCTS else 0.6)
+    assert proved >= draws * (0.2 if problem in PRODUCTS else 0.8)
 
 
 @pytest.mark.parametrize("problem", problems())

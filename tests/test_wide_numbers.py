@@ -1,9 +1,17 @@
 """Numbers that the grid or a solver cannot carry give `feasible`, never a false proof."""
 
+import json
+import math
+from fractions import Fraction
+
 import numpy as np
 import pytest
+from cases.mixed_numbers import draw
 
 import permopt
+from permopt.cli.main import main
+from permopt.core.search import Search
+from permopt.instances.rationals import meaning
 
 MAKERS = {
     "tsp": permopt.Tsp,
@@ -40,3 +48,96 @@ def test_large_coefficients_give_no_false_bound(method):
         instance = permopt.Seriation(table, durations=durations)
         result = permopt.solve(instance, method, warm_start="none", threads=1)
         assert result.bound <= permopt.solve(instance, "dp").objective <= result.objective
+
+
+@pytest.mark.parametrize("method", ["auto", "dp", "lexisearch", "cp"])
+@pytest.mark.parametrize(
+    ("jobs", "optimum"),
+    [
+        (([120_000_000, 1], [10**8, 0.6], [120_000_000, 1]), 7.2e7),
+        (([5 / 3] * 3, [1, 1, 3 * 10**7], [5 / 3, 10 / 3, 5]), 0),
+        (([2 / 3] * 3, [1, 1, 10**9], [2 / 3, 4 / 3, 2]), 0),
+    ],
+)
+def test_heavy_weights_do_not_magnify_a_rounding(jobs, optimum, method):
+    result = permopt.solve(permopt.Scheduling(*jobs), method, warm_start="none", threads=1)
+    assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
+
+
+@pytest.mark.parametrize(
+    ("number", "meant"),
+    [
+        (0.1, "1/10"),
+        (0.1 + 0.2, "3/10"),
+        (-100 / 60, "-5/3"),
+        (2_592_001 / 86_400, "2592001/86400"),
+        (120_000_005 / 3, "120000005/3"),
+        (999_999.000000001, "999999.000000001"),
+        (math.pi, "3.141592653589793"),
+        (math.nextafter(1 / 3, 1), "0.33333333333333337"),
+    ],
+)
+def test_what_a_float_means(number, meant):
+    assert meaning(number) == Fraction(meant)
+
+
+def test_decimals_that_are_too_long_for_a_float_on_their_grid_stay_exact():
+    result = permopt.solve(permopt.Mwcs([30_000_000.07, -30_000_000.06, 1e-9], [(0, 1), (1, 2)], root=1))
+    assert (result.status, result.objective) == ("optimal", 0.010000001)
+
+
+def test_saving_keeps_the_users_numbers(tmp_path):
+    times, weights = [8e7, 0.01, 5 / 3], [4e7, 1, 0.6]
+    permopt.write(permopt.Scheduling(times, weights), tmp_path / "jobs.json")
+    data = permopt.read(tmp_path / "jobs.json").to_data()
+    assert (data["times"], data["weights"]) == (times, weights)
+
+
+def test_a_table_of_rounded_lengths_still_opens():
+    objective = {"lengths": [0.3333333333, 0.6666666666, 1.0], "costs": [5, 6, 7]}
+    data = {"table": [[1], [0], [1]], "durations": [1 / 3, 1 / 3, 1], "objective": objective}
+    assert permopt.Seriation.from_data(data, None, "old").objective_of(np.arange(3)) == 5
+
+
+@pytest.mark.parametrize("kind", [permopt.BinPacking, permopt.Balancing])
+def test_what_is_overfull_by_a_hair_does_not_fit(kind, tmp_path, capsys):
+    hair_over = math.nextafter(math.pi, 4)
+    assert permopt.solve(kind([hair_over, 1], math.pi)).status == "infeasible"
+    instance = kind([math.pi, 1e-17], math.pi)
+    result = permopt.solve(instance)
+    assert (result.status, result.objective, result.bound) == ("feasible", 2, 1)
+    permopt.write(instance, tmp_path / "a.json")
+    (tmp_path / "b.json").write_text(json.dumps({"groups": [[0, 1]]}))
+    assert main(["check", str(tmp_path / "a.json"), str(tmp_path / "b.json")]) == 1
+    assert "just over" in capsys.readouterr().out
+
+
+def test_a_start_that_the_grid_ranks_too_low_is_kept():
+    costs = np.full((4, 4), 1e19)
+    costs[[0, 1, 2, 3], [1, 2, 3, 0]], costs[[1, 2, 3, 0], [0, 1, 2, 3]] = [1000, 0, 0, 0.5], 999
+    result = permopt.solve(permopt.Tsp(costs), "dp", warm_start=[0, 1, 2, 3])
+    assert (result.status, result.objective, result.warm_start["objective"]) == ("feasible", 1000.5, 1000.5)
+
+
+def test_rounding_does_not_turn_a_fixed_edge_round():
+    costs = np.random.default_rng(0).random((5, 5))
+    costs[1, 3] = costs[3, 1] = 1e20
+    for edge in ((0, 2), (2, 0)):
+        order = permopt.solve(permopt.Tsp(costs, fixed_edges=[edge]), "lexisearch").solution["order"]
+        assert order[(order.index(edge[0]) + 1) % 5] == edge[1]
+
+
+def test_a_bound_allows_for_slack_spent_by_a_part_and_by_the_whole():
+    lop, order = permopt.Lop(np.random.default_rng(0).random((5, 5))), np.arange(5)
+    search, cost = Search(lop), lop.cost(order)
+    search.offer(order)
+    proved = cost - 2 * lop.slack(cost)
+    search.prove(proved + lop.slack(cost))  # as the components pass it up
+    assert search.proved and lop.true_bound(search.bound) <= proved
+
+
+@pytest.mark.parametrize("seed", [4, 12, 79])
+def test_cp_is_right_with_long_times_and_high_costs(seed):
+    instance = draw("scheduling", seed, seed != 79).instance
+    by_cp, by_dp = (permopt.solve(instance, name, warm_start="none", threads=1) for name in ("cp", "dp"))
+    assert by_cp.objective == pytest.approx(by_dp.objective, rel=1e-7)

@@ -26,7 +26,11 @@ def build_result(instance: Instance, method: Method, search: Search, start: Mapp
         best, cost, bound, trace = search.best, search.cost, search.bound, list(search.progress.trace)
 
     def value(scaled: Unrounded | None) -> float | None:
-        return None if scaled is None or abs(scaled) > 2 * MAX_TOTAL else instance.value(scaled)
+        return (
+            None
+            if scaled is None or not -2 * MAX_TOTAL <= scaled <= 2 * MAX_TOTAL
+            else instance.value(scaled)
+        )
 
     def true_bound(scaled: int) -> Unrounded:
         return scaled if abs(scaled) > 2 * MAX_TOTAL else instance.true_bound(scaled)
@@ -43,7 +47,7 @@ def build_result(instance: Instance, method: Method, search: Search, start: Mapp
         elif cost < INFINITY:
             reason = _TOO_WIDE
     else:
-        tolerance = 0 if instance.scale.exact else _TOLERANCE * abs(upper)
+        tolerance = 0 if instance.scale.exact else _TOLERANCE * abs(float(upper))
         if upper - true_bound(cost) > tolerance and lower < upper:
             reason = _TOO_WIDE
         status = "optimal" if lower >= upper or (bound >= cost and not reason) else "feasible"

@@ -22,6 +22,7 @@ class Circuit(circuit.Circuit):
     def add_objective(self) -> None:
         self.offset = self.instance.simple_bound()
         excess = (self.tour.costs - self.offset).clip(min=0)
+        self.beware_of(int(excess.max(initial=0)))
         self.longest = self.cpsat.new_int_var_from_domain(
             Domain.from_values(np.union1d(excess, 0).tolist()), "longest"
         )

@@ -25,6 +25,7 @@ class JunctionCp(CpFormulation):
         search.reserve(BYTES_PER_VARIABLE * len(table.instant) ** 3 / 8, "the model")
         model, release, time, lag = self.cpsat, table.release, table.time, table.lag
         self.offset, self.unit = table.opening, table.tick
+        self.beware_of(table.horizon)
 
         start = self.start = [
             model.new_int_var(release[i], table.horizon - time[i], f"start[{i}]") for i in table.units

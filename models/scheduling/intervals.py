@@ -12,6 +12,8 @@ from permopt.core.types import Solution
 from permopt.models.cpsat_model import BYTES_PER_VARIABLE, CpFormulation
 from permopt.models.scheduling.timetables import from_timetable
 
+_MOST_TICKS_FOR_THE_LP = 2**24  # from 2**28, CP-SAT's relaxation of intervals has cut off optima
+
 
 class Intervals(CpFormulation):
     """Job j ends at `finish[j]` ticks, on the machine m with `runs_on[m][j]`, and costs `charge[m][j]` there.
@@ -41,6 +43,11 @@ class Intervals(CpFormulation):
         self.moment: list[Any] = []
         self.looked_up: list[list[Any]] = []
         model.minimize(self._tardiness() if instance.curves is None else self._tabulated_costs(search))
+        if self.horizon > _MOST_TICKS_FOR_THE_LP:
+            self.parameters = {"linearization_level": 0}
+        rates = instance.weights * self.tick // self.unit * self.horizon
+        dearest = (rates if instance.curves is None else self.table).max()
+        self.beware_of(instance.size * max(self.horizon, int(dearest)))
 
     def _fill_machine(self, machine: int) -> None:
         """Jobs that do not overlap, and all end by their total time, leave no idle time."""

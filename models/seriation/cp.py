@@ -48,6 +48,8 @@ class SeriationCp(CpFormulation):
         self.parameters = (
             {"linearization_level": 2} if layout.per_gap else {"optimize_with_core": layout.linear}
         )
+        dearest = max(abs(base) * size + slope * layout.horizon for _, _, base, slope in layout.pieces)
+        self.beware_of(max(layout.horizon, sum(layout.weight) * dearest))
 
     def _before(self, i: int, j: int) -> Any:
         return self.before[i, j] if i < j else ~self.before[j, i]

@@ -114,13 +114,17 @@ def test_huge_dates_and_penalties_do_not_round_the_costs_away(instance, optimum)
 
 
 def test_a_cost_that_is_rounded_to_zero_is_not_called_optimal():
-    for instance, status in [
-        (Scheduling([1e12 / 3, 1e12 / 7, 1e-9 / 3], due=[1e12, 1e12, 0]), "feasible"),
-        (Scheduling([1, 1], cost=lambda job, finish: 1e-9 / 3 if finish == job + 1 else 1e15), "feasible"),
-        (Scheduling([1 / 3, 1 / 7], due=[1 / 3, 1]), "optimal"),
+    for instance, status, objective in [
+        (Scheduling([1e12 / 3, 1e12 / 7, 1e-9 / 3], due=[1e12, 1e12, 0]), "feasible", 1e-9 / 3),
+        (
+            Scheduling([1, 1], cost=lambda job, finish: 1e-9 / 3 if finish == job + 1 else 1e15),
+            "feasible",
+            2e-9 / 3,
+        ),
+        (Scheduling([1 / 3, 1 / 7], due=[1 / 3, 1]), "optimal", 0),
     ]:
         result = permopt.solve(instance, threads=1)
-        assert (result.status, result.objective) == (status, 0)
+        assert (result.status, result.objective) == (status, objective)
 
 
 def test_the_dominance_rules_heed_a_stop():

@@ -28,7 +28,7 @@ def solved_story(problem, folder):
 
 
 def value_in(instance, path):
-    return instance.value(instance.cost(instance.check(read_answer(instance, path).solution)))
+    return instance.objective_of(instance.check(read_answer(instance, path).solution))
 
 
 def refuse_constant(name):
@@ -46,12 +46,8 @@ def test_an_instance_round_trips(problem, seed):
     json.loads(format_instance(instance), parse_constant=refuse_constant)
     assert (type(again), again.labels, again.name) == (type(instance), instance.labels, instance.name)
     first, second = (permopt.solve(each, threads=1) for each in (instance, again))
-    assert (second.status, second.objective) == (
-        first.status,
-        first.objective and pytest.approx(first.objective, rel=1e-7),
-    )
-    if instance.scale.exact:
-        assert format_instance(again) == format_instance(instance)
+    assert (second.status, second.objective) == (first.status, first.objective)
+    assert format_instance(again) == format_instance(instance)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -17,7 +17,7 @@ def clean_registry(monkeypatch):
 
 
 def length(tsp, order):
-    return tsp.value(tsp.cost(np.array(order)))
+    return tsp.objective_of(np.array(order))
 
 
 @pytest.mark.parametrize("method", ["mip", "cp", "lexisearch", "auto"])
