@@ -87,11 +87,13 @@ def _alone(quantity: Quantity) -> Scale:
 
 def share_room(first: Quantity, second: Quantity, room: int) -> tuple[Scale, Scale]:
     """Scales under which the product of two quantities fits too."""
-    scales = _alone(first), _alone(second)
+    scales, larger = (_alone(first), _alone(second)), max(first, second, key=lambda each: each.largest)
+    if float(first.largest) * second.largest > 1e290:  # no float could hold the objective
+        raise larger.overflow()
     if first.need(scales[0]) * second.need(scales[1]) <= room:
         return scales
     if first.denominator == second.denominator == 1:
-        raise max(first, second, key=lambda each: each.largest).overflow()
+        raise larger.overflow()
     if first.denominator and second.denominator:
         least = Scale(Fraction(first.denominator)), Scale(Fraction(second.denominator))
         if scales[0].exact and scales[1].exact and first.need(least[0]) * second.need(least[1]) <= room:

@@ -15,6 +15,7 @@ from permopt.models.linear_form import LinearForm, SparseRows
 _RELAXATION_ROUNDS = 200
 _LARGE = 1e6  # from here on, the default tolerances would blur a unit of cost
 _LARGEST_TRUSTED_COEFFICIENT = 1e7  # in a row; at 1e8, HiGHS has proved wrong optima
+_LARGEST_COEFFICIENT = 1e13  # at 8e14, it has crashed
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 
 
@@ -85,6 +86,8 @@ class _Session:
 
     def run(self) -> None:
         highs, search = self.highs, self.search
+        if np.abs(self.form.rows.values).max(initial=0) > _LARGEST_COEFFICIENT:
+            raise OverflowError
         _load(highs, self.form, self.form.lower, self.form.upper)
         highs.cbLogging.subscribe(self._read_log)
         highs.cbSimplexInterrupt.subscribe(self._interrupt_if_stopped)

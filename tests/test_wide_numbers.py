@@ -141,3 +141,9 @@ def test_cp_is_right_with_long_times_and_high_costs(seed):
     instance = draw("scheduling", seed, seed != 79).instance
     by_cp, by_dp = (permopt.solve(instance, name, warm_start="none", threads=1) for name in ("cp", "dp"))
     assert by_cp.objective == pytest.approx(by_dp.objective, rel=1e-7)
+
+
+def test_mip_declines_rows_that_would_crash_highs():
+    instance = draw("seriation", 1491, False).instance
+    result = permopt.solve(instance, "mip:betweenness", warm_start="none", threads=1)
+    assert (result.status, result.reason) == ("unknown", "the numbers are too large for HiGHS")
