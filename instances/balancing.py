@@ -16,7 +16,8 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Ints
-from permopt.instances.frames import labels_of, values_of
+from permopt.instances.frames import announce, labels_of, takes_tables, values_of
+from permopt.instances.graphs import unused_attributes
 from permopt.instances.numbers import as_numbers, check_size
 from permopt.instances.packing import Packing, split_groups
 from permopt.instances.precedences import as_pairs, name_broken, name_cycle, topological_order
@@ -31,6 +32,7 @@ class Balancing(Packing):
     size_name = "time"
     capacity_name = "cycle"
 
+    @takes_tables
     def __init__(
         self,
         times: Any,
@@ -57,7 +59,10 @@ class Balancing(Packing):
                 raise InputError(f"task {task} has no attribute {time!r}")
         position = {task: index for index, task in enumerate(times)}
         pairs = [(position[earlier], position[later]) for earlier, later in graph.edges()]
-        return cls(list(times.values()), cycle, pairs, labels=times, name=name)
+        instance = cls(list(times.values()), cycle, pairs, labels=times, name=name)
+        instance.warnings = unused_attributes(graph, node=time)
+        announce(instance.warnings)
+        return instance
 
     @cached_property
     def working_order(self) -> Ints:

@@ -14,7 +14,7 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Ints
-from permopt.instances.frames import labels_of, values_of
+from permopt.instances.frames import labels_of, takes_tables, values_of
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_numbers, check_size, require
 from permopt.instances.packing import Packing
 
@@ -29,6 +29,7 @@ class BinPacking(Packing):
     size_name = "size"
     capacity_name = "capacity"
 
+    @takes_tables
     def __init__(
         self,
         sizes: Any,

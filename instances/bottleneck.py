@@ -13,6 +13,7 @@ from typing import Any, Self
 
 from permopt.core.types import Ints
 from permopt.instances.cities import Cities, rotated
+from permopt.instances.frames import takes_tables
 from permopt.instances.scales import Unrounded, total
 from permopt.instances.travel_costs import costs_from_data
 
@@ -22,6 +23,7 @@ class Bottleneck(Cities):
 
     problem = "bottleneck"
 
+    @takes_tables
     def __init__(self, matrix: Any, *, labels: Iterable[Any] | None = None, name: str | None = None) -> None:
         super().__init__(matrix, labels, name)
 

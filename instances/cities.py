@@ -12,7 +12,8 @@ from permopt.core.errors import InputError
 from permopt.core.types import INFINITY, Array, Ints, Reals
 from permopt.instances.base import Instance
 from permopt.instances.distances import Rule
-from permopt.instances.frames import column_labels, labels_of, square_of, values_of
+from permopt.instances.frames import announce, is_table, labels_of, square_of, values_of
+from permopt.instances.graphs import unused_attributes
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_square, check_size
 from permopt.instances.scales import Unrounded
 from permopt.instances.travel_costs import GraphCosts, MatrixCosts, PointCosts, TravelCosts
@@ -48,11 +49,17 @@ class Cities(Instance):
         or one of TSPLIB's rounded rules, such as `EUC_2D`. The default is `euclidean`, except for a data
         frame with the columns `lat` and `lon`.
         """
-        keywords["labels"] = labels_of(points, labels=keywords.get("labels"))
-        headings = [heading.lower()[:3].replace("lng", "lon") for heading in column_labels(points) or ()]
-        on_globe = sorted(headings) == ["lat", "lon"]
-        values = values_of(points)[:, np.argsort(headings)] if on_globe else values_of(points)
-        return cls(PointCosts(values, distance or ("great-circle" if on_globe else "euclidean")), **keywords)
+        if not is_table(points):
+            keywords["labels"] = labels_of(points, labels=keywords.get("labels"))
+            return cls(PointCosts(values_of(points), distance or "euclidean"), **keywords)
+        from permopt.instances.formats.from_frames import points_of  # the readers import the problems
+
+        values, distance, labels, account = points_of(points, distance)
+        keywords["labels"] = labels if keywords.get("labels") is None else keywords["labels"]
+        instance = cls(PointCosts(values, distance or "euclidean"), **keywords)
+        account.close(instance)
+        announce(account.warnings)
+        return instance
 
     @classmethod
     def from_graph(cls, graph: Any, weight: str = "weight", **keywords: Any) -> Self:
@@ -73,7 +80,10 @@ class Cities(Instance):
             ends, values = np.vstack([ends, ends[:, ::-1]]), values * 2
         costs = GraphCosts(len(graph), ends[:, 0], ends[:, 1], values)
         keywords = {"labels": list(graph), "name": graph.name or None} | keywords
-        return cls(costs, **keywords)
+        instance = cls(costs, **keywords)
+        instance.warnings = unused_attributes(graph, edge=weight)
+        announce(instance.warnings)
+        return instance
 
     @property
     def matrix(self) -> Ints:

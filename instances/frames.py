@@ -32,20 +32,24 @@ def is_numeric(frame: Any) -> bool:
 
 
 def takes_tables(init: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """For a problem's constructor: a data frame with named columns is read as a file of it would be."""
+    """For a problem's constructor: a data frame with named columns is read as a file of it would be.
+
+    The instance's warnings are raised at the user's line.
+    """
 
     @wraps(init)
     def with_tables(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
-        if not any(map(is_table, (*arguments, *keywords.values()))):
-            return init(*arguments, **keywords)
-        from permopt.instances.formats.from_frames import adapt  # the readers import the problems
+        instance: Any = arguments[0]
+        if any(map(is_table, (*arguments, *keywords.values()))):
+            from permopt.instances.formats.from_frames import adapt  # the readers import the problems
 
-        bound = signature(init).bind(*arguments, **keywords)
-        instance = bound.arguments["self"]
-        account = adapt(instance.problem, bound.arguments)
-        init(*bound.args, **bound.kwargs)
-        account.close(instance)
-        announce(account.warnings)
+            bound = signature(init).bind(*arguments, **keywords)
+            account = adapt(instance.problem, bound.arguments)
+            init(*bound.args, **bound.kwargs)
+            account.close(instance)
+        else:
+            init(*arguments, **keywords)
+        announce(instance.warnings)
 
     return with_tables
 

@@ -17,7 +17,7 @@ import numpy as np
 from permopt.core.errors import InputError
 from permopt.core.types import Array, Ints
 from permopt.instances.base import Instance
-from permopt.instances.frames import labels_of, square_of, values_of
+from permopt.instances.frames import labels_of, square_of, takes_tables, values_of
 from permopt.instances.grids import choose_scale
 from permopt.instances.numbers import as_numbers, as_square, check_size, require
 from permopt.instances.scales import Amounts, Scale, Unrounded
@@ -34,15 +34,18 @@ class Junction(Instance):
     problem = "junction"
     item = "unit"
 
+    @takes_tables
     def __init__(
         self,
         releases: Any,
-        times: Any,
+        times: Any = None,
         delays: Any = None,
         *,
         labels: Iterable[Any] | None = None,
         name: str | None = None,
     ) -> None:
+        if times is None:
+            raise InputError("give the units' times, or one data frame with the columns release and time")
         labels = labels_of(releases, times, delays, labels=labels)
         releases = as_numbers(values_of(releases, labels, "releases"), "releases", 1)
         check_size(len(releases), "units")

@@ -18,7 +18,8 @@ from permopt.core.errors import EngineError, InputError, TooLarge
 from permopt.core.types import MAX_TOTAL, Array, Ints
 from permopt.instances.ballots import Tally, tally_rankings
 from permopt.instances.base import Instance
-from permopt.instances.frames import square_of
+from permopt.instances.frames import announce, square_of, takes_tables
+from permopt.instances.graphs import unused_attributes
 from permopt.instances.grids import choose_scale
 from permopt.instances.numbers import (
     MAX_DENSE_ITEMS,
@@ -47,6 +48,7 @@ class Lop(Instance):
     sense = "max"
     _room = MAX_TOTAL // 2  # a margin may be twice the size of a weight
 
+    @takes_tables
     def __init__(self, weights: Any, *, labels: Iterable[Any] | None = None, name: str | None = None) -> None:
         self.arcs: Arcs | None = None  # a digraph as it was given, in cost units
         self.of_ballots = isinstance(weights, Tally)
@@ -82,7 +84,10 @@ class Lop(Instance):
             if value != value:
                 raise InputError(f"the arc from {tail} to {head}: found NaN; expected a number")
         numbered = [(place[tail], place[head], value) for tail, head, value in arcs]
-        return cls(_as_arcs(len(graph), numbered), labels=list(graph), name=name or graph.name or None)
+        instance = cls(_as_arcs(len(graph), numbered), labels=list(graph), name=name or graph.name or None)
+        instance.warnings = unused_attributes(graph, edge=weight)
+        announce(instance.warnings)
+        return instance
 
     @classmethod
     def from_rankings(

@@ -16,7 +16,8 @@ import numpy as np
 from permopt.core.errors import InputError
 from permopt.core.types import Flags, Ints
 from permopt.instances.base import Instance
-from permopt.instances.frames import is_frame, labels_of, values_of
+from permopt.instances.frames import announce, is_frame, labels_of, takes_tables, values_of
+from permopt.instances.graphs import unused_attributes
 from permopt.instances.grids import choose_scale
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_numbers, check_size, require
 from permopt.instances.precedences import as_pairs, as_position
@@ -34,6 +35,7 @@ class Mwcs(Instance):
     item = "node"
     solution_key = "nodes"
 
+    @takes_tables
     def __init__(
         self,
         weights: Any,
@@ -44,6 +46,7 @@ class Mwcs(Instance):
         name: str | None = None,
     ) -> None:
         if hasattr(weights, "adjacency") and edges is None:
+            self.warnings = unused_attributes(weights, node="weight")
             weights, edges, root, nodes = _graph_parts(weights, "weight", root)
             labels = nodes if labels is None else labels
         labels, weights = labels_of(weights, labels=labels), as_numbers(values_of(weights), "weights", 1)
@@ -64,7 +67,10 @@ class Mwcs(Instance):
     ) -> Self:
         """From a networkx graph whose nodes all have the attribute `weight`. `root` holds its nodes."""
         weights, edges, roots, labels = _graph_parts(graph, weight, root)
-        return cls(weights, edges, root=roots, labels=labels, name=name or graph.name or None)
+        instance = cls(weights, edges, root=roots, labels=labels, name=name or graph.name or None)
+        instance.warnings = unused_attributes(graph, node=weight)
+        announce(instance.warnings)
+        return instance
 
     def check(self, solution: Any) -> Ints:
         nodes = np.sort(

@@ -18,7 +18,7 @@ import numpy as np
 from permopt.core.errors import InputError
 from permopt.core.types import MAX_TOTAL, Array, Ints
 from permopt.instances.base import Instance, as_labels, find_named
-from permopt.instances.frames import square_of
+from permopt.instances.frames import square_of, takes_tables
 from permopt.instances.grids import Quantity, share_room
 from permopt.instances.names import Names
 from permopt.instances.numbers import as_square, require
@@ -36,6 +36,7 @@ class Qap(Instance):
     item = "facility"
     solution_key = "assignment"
 
+    @takes_tables
     def __init__(
         self,
         flow: Any,

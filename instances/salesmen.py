@@ -17,6 +17,7 @@ import numpy as np
 from permopt.core.errors import InputError
 from permopt.core.types import INFINITY, MAX_TOTAL, Array, Ints
 from permopt.instances.cities import Cities
+from permopt.instances.frames import takes_tables
 from permopt.instances.scales import Unrounded
 from permopt.instances.travel_costs import costs_from_data
 
@@ -34,6 +35,7 @@ class Salesmen(Cities):
     group = "route"
     solution_key = "groups"
 
+    @takes_tables
     def __init__(
         self,
         matrix: Any,

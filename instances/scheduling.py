@@ -17,7 +17,7 @@ from permopt.core.errors import InputError
 from permopt.core.types import MAX_TOTAL, Array, Flags, Ints, Solution
 from permopt.instances.base import Instance
 from permopt.instances.cost_curves import CostCurves, tabulate
-from permopt.instances.frames import column_labels, labels_of, values_of
+from permopt.instances.frames import labels_of, takes_tables, values_of
 from permopt.instances.grids import Quantity, share_room
 from permopt.instances.numbers import as_numbers, check_size, require
 from permopt.instances.precedences import as_pairs, name_broken, name_cycle, transitive_closure
@@ -41,6 +41,7 @@ class Scheduling(Instance):
     item = "job"
     group = "machine"
 
+    @takes_tables
     def __init__(
         self,
         times: Any,
@@ -53,9 +54,6 @@ class Scheduling(Instance):
         labels: Iterable[Any] | None = None,
         name: str | None = None,
     ) -> None:
-        if weights is None and due is None and (columns := _job_columns(times)):
-            times, weights, due, named = columns
-            labels = named if labels is None else labels
         own_labels = labels_of(times, weights, due)
         times, weights, due = (values_of(each, own_labels, "the jobs") for each in (times, weights, due))
         labels = own_labels if labels is None else labels
@@ -244,17 +242,6 @@ class Scheduling(Instance):
     def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
         keywords = {key: data.get(key) for key in ("weights", "due", "cost", "machines", "before")}
         return cls(data["times"], **keywords, labels=labels, name=name)
-
-
-def _job_columns(given: Any) -> tuple[Any, Any, Any, list[str] | None] | None:
-    """Times, weights, due dates and names, if this is a data frame with a column of times."""
-    titles = {title.strip().lower(): place for place, title in enumerate(column_labels(given) or ())}
-    if "time" not in titles:
-        return None
-    times, weights, due, names = (
-        given.iloc[:, titles[key]] if key in titles else None for key in ("time", "weight", "due", "job")
-    )
-    return times, weights, due, labels_of(labels=names)
 
 
 def _by_job(values: Any, what: str) -> Array:

@@ -18,7 +18,7 @@ from permopt.core.errors import InputError
 from permopt.core.types import MAX_TOTAL, Array, Flags, Ints
 from permopt.instances.base import Instance, as_labels
 from permopt.instances.consecutive_ones import consecutive_order
-from permopt.instances.frames import column_labels, labels_of, values_of
+from permopt.instances.frames import column_labels, labels_of, takes_tables, values_of
 from permopt.instances.gap_costs import GapCost, from_saved, longest_within, possible_lengths, tabulate
 from permopt.instances.grids import Quantity, choose_scale, share_room
 from permopt.instances.numbers import as_numbers, check_size, require
@@ -45,6 +45,7 @@ class Seriation(Instance):
     problem = "seriation"
     item = "row"
 
+    @takes_tables
     def __init__(
         self,
         table: Any,

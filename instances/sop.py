@@ -16,7 +16,7 @@ import numpy as np
 from permopt.core.errors import InputError
 from permopt.core.types import INFINITY, Flags, Ints
 from permopt.instances.base import Instance
-from permopt.instances.frames import square_of
+from permopt.instances.frames import square_of, takes_tables
 from permopt.instances.numbers import as_square
 from permopt.instances.precedences import (
     as_pairs,
@@ -39,6 +39,7 @@ class Sop(Instance):
     problem = "sop"
     item = "node"
 
+    @takes_tables
     def __init__(
         self, matrix: Any, *, before: Any = None, labels: Iterable[Any] | None = None, name: str | None = None
     ) -> None:

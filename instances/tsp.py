@@ -17,6 +17,7 @@ import numpy as np
 from permopt.core.errors import InputError
 from permopt.core.types import INFINITY, Flags, Ints
 from permopt.instances.cities import Cities, rotated
+from permopt.instances.frames import takes_tables
 from permopt.instances.precedences import as_pairs, as_position, name_broken, name_cycle
 from permopt.instances.scales import Unrounded, total
 from permopt.instances.travel_costs import costs_from_data
@@ -39,6 +40,7 @@ class Tsp(Cities):
 
     problem = "tsp"
 
+    @takes_tables
     def __init__(
         self,
         matrix: Any,

@@ -144,11 +144,10 @@ def with_first(file: CityFile, city: int) -> CityFile:
     if isinstance(costs, PointCosts):
         costs = PointCosts(costs.points[order], costs.rule.name)
     elif isinstance(costs, GraphCosts):
-        arcs = np.array(costs.to_data()["arcs"], dtype=object).reshape(-1, 3)
-        costs = GraphCosts(costs.size, moved[costs.tails], moved[costs.heads], arcs[:, 2])
+        values = costs.own(costs.tails, costs.heads)
+        costs = GraphCosts(costs.size, moved[costs.tails], moved[costs.heads], values)
     else:
-        rows = [[np.inf if cell is None else cell for cell in row] for row in costs.to_data()["matrix"]]
-        costs = MatrixCosts.of(np.array(rows)[np.ix_(order, order)])
+        costs = MatrixCosts.of(_own_matrix(costs)[np.ix_(order, order)])
     labels = as_labels(file.labels, len(order), "city").taken(order.tolist())
     return file._replace(
         costs=costs, labels=labels, display=None if file.display is None else file.display[order], depot=0
@@ -168,9 +167,7 @@ def _read_tsplib(source: Source, kind: str) -> CityFile:
         raise source.error("found no EDGE_DATA_SECTION")
     fixed = file.edges("FIXED_EDGES_SECTION", labels) if "FIXED_EDGES_SECTION" in file.sections else None
     if fixed is not None and kind == "ATSP" and costs.symmetric and file.size > 2:
-        matrix = costs.matrix.copy()
-        matrix[fixed[:, 1], fixed[:, 0]] = INFINITY  # so that the fixed arcs keep their direction
-        costs = MatrixCosts(matrix, costs.scale)
+        costs = _without_arcs(costs, fixed[:, 1], fixed[:, 0])  # so that the fixed arcs keep their direction
     if "DISPLAY_DATA_SECTION" in file.sections:
         display = file.points(2, "DISPLAY_DATA_SECTION")[0]
     depots = file.node_lists("DEPOT_SECTION", labels) if "DEPOT_SECTION" in file.sections else []
@@ -183,8 +180,22 @@ def _read_tsplib(source: Source, kind: str) -> CityFile:
 
 
 def _in_own_units(costs: TravelCosts, tails: Ints, heads: Ints) -> Array:
-    scaled = costs.between(tails, heads)
-    return np.where(scaled < INFINITY, costs.scale.restore(scaled), np.inf)
+    return np.where(costs.between(tails, heads) < INFINITY, costs.own(tails, heads), np.inf)
+
+
+def _own_matrix(costs: TravelCosts) -> Array:
+    """In the user's numbers, and in the form that `MatrixCosts.of` takes."""
+    tails, heads = np.nonzero(costs.matrix < INFINITY)
+    values = costs.own(tails, heads)
+    matrix = np.full(costs.matrix.shape, np.inf if values.dtype.kind == "f" else INFINITY, dtype=values.dtype)
+    matrix[tails, heads] = values
+    return matrix
+
+
+def _without_arcs(costs: TravelCosts, tails: Ints, heads: Ints) -> MatrixCosts:
+    matrix = _own_matrix(costs)
+    matrix[tails, heads] = np.inf if matrix.dtype.kind == "f" else INFINITY
+    return MatrixCosts.of(matrix)
 
 
 def _weights(file: Tsplib) -> tuple[TravelCosts | None, list[str], Reals | None]:

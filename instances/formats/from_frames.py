@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,8 @@ def adapt(problem: str, arguments: Arguments) -> Account:
     account = Account()
     for name, adapter in _ADAPTERS[problem].items():
         if is_table(arguments.get(name)):
-            adapter(Source.open(arguments[name], account), arguments)
+            with _pointing_to_read(problem):
+                adapter(Source.open(arguments[name], account), arguments)
     return account
 
 
@@ -37,9 +39,23 @@ def points_of(frame: Any, distance: str | None) -> tuple[Any, str | None, Any, A
     source = Source.open(frame)
     if not has_points(source, Likeness.PHRASE):
         return values_of(frame), distance, labels_of(frame), source.account
-    points = read_points(source)
+    with _pointing_to_read("tsp"):
+        points = read_points(source)
     _warn_of_depot(source, points.depot, points.labels)
     return points.coordinates, distance or points.rule, points.labels, source.account
+
+
+@contextmanager
+def _pointing_to_read(problem: str) -> Iterator[None]:
+    """A constructor has no keywords for the flags that settle a doubt."""
+    try:
+        yield
+    except InputError as error:
+        if "--column" not in str(error) and "--ignore" not in str(error):
+            raise
+        raise type(error)(
+            f"{error}. In Python, permopt.read(frame, {problem!r}) takes these flags as column= and ignore="
+        ) from None
 
 
 def _merge(source: Source, arguments: Arguments, fields: Arguments, *replaced: str) -> None:

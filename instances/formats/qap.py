@@ -74,7 +74,7 @@ def read_flows(source: Source) -> Matrix:
 
 
 def format_solution(instance: Qap, sites: Ints) -> str:
-    return f"{instance.size} {instance.value(instance.cost(sites))}\n{' '.join(map(str, sites + 1))}\n"
+    return f"{instance.size} {instance.objective_of(sites)}\n{' '.join(map(str, sites + 1))}\n"
 
 
 def parse_solution(instance: Qap, source: Source) -> Ints:
@@ -88,6 +88,6 @@ def parse_solution(instance: Qap, source: Source) -> Ints:
     sites = sites if sites.min() == 0 else sites - 1
     with suppress(InputError):
         inverse = np.argsort(instance.as_permutation(sites))
-        if instance.value(instance.cost(sites)) != value == instance.value(instance.cost(inverse)):
+        if instance.objective_of(sites) != value == instance.objective_of(inverse):
             return inverse
     return sites

@@ -121,6 +121,8 @@ def test_an_added_column_is_honoured_or_named(problem, kind, tmp_path):
             assert sorted(instance.labels) == sorted(plain.labels) and len(plain.labels) == SIZE
             is_honoured = data_of(instance) == whole_data(shape, kind, data_of(plain), cells)
             is_skipped = data_of(instance) == data_of(plain) and heading in " ".join(instance.warnings)
-            assert is_honoured or is_skipped, (shape, heading, instance.warnings)
+            is_marks = shape == "seriation" and heading in instance.column_names  # any number is a mark
+            is_named_marks = is_marks and heading in " ".join(instance.warnings)
+            assert is_honoured or is_skipped or is_named_marks, (shape, heading, instance.warnings)
             if (shape, kind) in HONOURED or (shape, kind) == ("scheduling", "predecessor"):
                 assert is_honoured, (shape, heading)

@@ -27,6 +27,6 @@ def draw(instance: Seriation, solution: Ints, axes: Any) -> None:
         table = instance.present[np.ix_(rows, columns)]
         if table.size:
             panel.imshow(2 * table + waiting_cells(table), cmap=_COLOURS, vmin=0, vmax=2, aspect="auto")
-        panel.set_title(f"{title}: {instance.value(instance.cost(rows)):,}", fontsize=10)
+        panel.set_title(f"{title}: {instance.objective_of(rows):,}", fontsize=10)
         name_ticks(panel.yaxis, [instance.labels[row] for row in rows])
         name_ticks(panel.xaxis, [instance.column_names[column] for column in columns], rotation=90)
