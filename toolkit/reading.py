@@ -158,13 +158,9 @@ def _check_choices(source: Source, options: Mapping[str, Any], is_done: bool) ->
     """Before reading `is_done`, only a mistake that may be the cause of another error is named."""
     account = source.account
     roles = [role for shape in SHAPES.get(account.problem or "", ()) for role in shape.honoured]
-    for name, heading in account.chosen.items():
-        if (
-            roles
-            and column_flag(name, heading) not in account.met
-            and not role_named(name, roles)
-            and not name[-1:].isdigit()
-        ):
+    for name, heading in account.chosen.items() if roles else ():
+        is_role = role_named(name, roles) or name[-1:].isdigit()  # such as `time 2`, for a machine
+        if not is_role and column_flag(name, heading) not in account.met:
             known = ", ".join(dict.fromkeys(role.name for role in roles))
             raise InputError(
                 f"--column: {account.problem} has no role {name!r}; its roles: {known}"
@@ -175,9 +171,8 @@ def _check_choices(source: Source, options: Mapping[str, Any], is_done: bool) ->
     headings = [column.heading for table in account.tables for column in table.columns if column.heading]
     for flag in account.flags():
         if flag not in account.met and (is_done or (headings and not has_second_file)):
-            found = f"; the headings are {', '.join(map(repr, headings[:20]))}" * bool(
-                headings and "--sheet" not in flag
-            )
+            listed = ", ".join(map(repr, headings[:20]))
+            found = f"; the headings are {listed}" if listed and "--sheet" not in flag else ""
             raise InputError(f"{flag} matches nothing that is read from this file{found}") from None
 
 

@@ -25,19 +25,7 @@ from permopt.instances.travel_costs import GraphCosts, MatrixCosts, PointCosts, 
 
 TOUR_TYPES = ("TSP", "ATSP", "HCP")
 _SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "EDGE_DATA", "FIXED_EDGES", "DISPLAY_DATA", "DEPOT")
-_DEPOTS = {
-    "depot",
-    "warehouse",
-    "hq",
-    "headquarters",
-    "base",
-    "home",
-    "hub",
-    "garage",
-    "start",
-    "origin",
-    "lager",
-}
+_DEPOTS = set("depot warehouse hq headquarters base home hub garage start origin lager".split())
 _SHORTEST_LEG = 3  # where neighbours are closer, rounding to whole numbers decides the tour
 
 
@@ -102,18 +90,20 @@ def _read_matrix(source: Source, blank: float | None) -> Matrix:
     find_matrix(source)
     warn_of_ballots(source, "distances")
     matrix = read_matrix(source, blank, rules=STOP_RULES)
-    halves = (
-        [half(matrix.values, side) for half, side in ((np.tril, -1), (np.triu, 1))]
-        if 2 < len(matrix.values) < 2000
-        else []
-    )
-    if sorted(map(np.count_nonzero, halves)) == [0, math.comb(len(matrix.values), 2)]:
+    if _is_half_zero(matrix.values):
         source.warn(
             "half of the matrix is 0, so travel in that direction is free; "
             "leave it empty to mirror the other half"
         )
     source.account.unit = matrix.unit and matrix.unit.symbol
     return matrix
+
+
+def _is_half_zero(values: Array) -> bool:
+    if len(values) < 3 or values[0, 1:].any() == values[1:, 0].any():
+        return False
+    halves = np.count_nonzero(np.tril(values, -1)), np.count_nonzero(np.triu(values, 1))
+    return sorted(halves) == [0, math.comb(len(values), 2)]
 
 
 def read_free_cities(source: Source, problem: str) -> CityFile:
@@ -227,11 +217,8 @@ def _weights(file: Tsplib) -> tuple[TravelCosts | None, list[str], Reals | None]
 
 
 def _warn_of_rounding(source: Source, rule: str, points: Reals, scale: float) -> None:
-    units = {
-        "GEO": 111,
-        "GEO_MEEUS": 111,
-        "ATT": scale / math.sqrt(10),
-    }  # of length, to a unit of the coordinates
+    # Units of length to a unit of the coordinates
+    units = {"GEO": 111, "GEO_MEEUS": 111, "ATT": scale / math.sqrt(10)}
     if lkh_distances.takes_scale(rule) or rule in units:
         leg = float(np.linalg.norm(np.ptp(points, axis=0))) * units.get(rule, scale) / math.sqrt(len(points))
         if 0 < leg < _SHORTEST_LEG and (rule in units or (points != np.rint(points)).any()):

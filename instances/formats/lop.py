@@ -38,19 +38,13 @@ def recognise(source: Source) -> int:
 def _has_ballots(source: Source) -> int:
     """A square is a matrix if its rows and columns have the same names, or if it could be either."""
     found = looks_like_ballots(source)
-    if found and is_matrix(source):
-        matrix = find_matrix(source)
-        is_named = matrix.layout.labels is not None and matrix.layout.skipped and matrix.layout.rows[0][1] > 0
-        has_diagonal = all(row.cells[0] and "" not in row.cells for row in matrix.table.top[1:])
-        return (
-            found
-            if found == CERTAIN
-            and has_diagonal
-            and not is_named
-            and len({len(row.cells) for row in matrix.table.top[1:]}) == 1
-            else NO
-        )
-    return found
+    if not found or not is_matrix(source):
+        return found
+    matrix = find_matrix(source)
+    layout, rows = matrix.layout, matrix.table.top[1:]
+    is_named = layout.labels is not None and layout.skipped and layout.rows[0][1] > 0
+    is_full = all("" not in row.cells for row in rows) and len({len(row.cells) for row in rows}) == 1
+    return CERTAIN if found == CERTAIN and is_full and not is_named else NO
 
 
 def read(source: Source, unranked: str | None = None) -> Lop:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Any
 
@@ -58,29 +59,18 @@ def recognise(source: Source) -> int:
         return NO
     # A matrix of costs or arcs names its rows as its columns, or not at all.
     is_square = {row.cells[0] for row in found.rows} <= set(heading) or all(map(is_number, heading))
-    if len(heading) < 3 or is_square:
-        return (
-            POSSIBLE
-            if cells <= {"0", "1"} and len(found.places) != len(found.rows) and len(heading) > 2
-            else NO
-        )
-    if all(map(is_mark, cells)) and (
-        len(found.places) > 3 or (len(found.places) > 1 and not all(map(is_number, cells)))
-    ):
-        return CERTAIN
-    if len(found.places) > 1 and looks_like_ballots(source) == CERTAIN:
+    width, are_marks = len(found.places), all(map(is_mark, cells))
+    if len(heading) < 3:
         return NO
-    is_counts = all(cell.isdigit() or is_mark(cell) for cell in cells)
-    return (
-        POSSIBLE
-        if is_counts
-        and (
-            len(found.places) > 3
-            or (len(found.places) > 2 and found.others)
-            or (len(found.places) > 1 and all(map(is_mark, cells)))
-        )
-        else NO
-    )
+    if is_square:
+        return POSSIBLE if cells <= {"0", "1"} and width != len(found.rows) else NO
+    if are_marks and width > (3 if all(map(is_number, cells)) else 1):
+        return CERTAIN
+    if width > 1 and looks_like_ballots(source) == CERTAIN:
+        return NO
+    are_counts = all(cell.isdigit() or is_mark(cell) for cell in cells)
+    least_width = 2 if are_marks else 3 if found.others else 4
+    return POSSIBLE if are_counts and width >= least_width else NO
 
 
 def read(
@@ -172,12 +162,9 @@ def warn_of_dissimilarities(
         and sorted(map(name_key, rows)) == sorted(map(name_key, columns or ()))
         and not all(map(str.isdigit, rows))
     )
-    is_triangle = any(
-        np.count_nonzero(half(values, side))
-        == np.count_nonzero(values)
-        == len(values) * (len(values) - 1) // 2
-        for half, side in ((np.tril, -1), (np.triu, 1))
-    )
+    filled = np.count_nonzero(values)
+    halves = np.count_nonzero(np.tril(values, -1)), np.count_nonzero(np.triu(values, 1))
+    is_triangle = filled == math.comb(len(values), 2) and filled in halves
     if is_paired or is_triangle or np.allclose(values, values.T):
         source.warn(
             "this looks like a matrix of dissimilarities, "

@@ -57,11 +57,9 @@ class Source:
             else:
                 with open(path, "rb") as file:
                     if os.path.getsize(path) > _LARGE:
-                        from permopt.instances.formats.tables.matrix_limit import (
-                            check_large_file,
-                        )  # needs Source
+                        from permopt.instances.formats.tables import matrix_limit  # it imports Source
 
-                        check_large_file(file, name)
+                        matrix_limit.check_large_file(file, name)
                     data = _read_capped(file, name)
         except InputError:
             raise

@@ -31,7 +31,9 @@ JOBS = {"job": ["a", "b", "c"], "time": [3, 1, 2], "due": [3, 1, 2]}
 
 
 def data_of(instance):
-    return list(instance.labels), {key: np.asarray(value).tolist() for key, value in instance.to_data().items()}
+    return list(instance.labels), {
+        key: np.asarray(value).tolist() for key, value in instance.to_data().items()
+    }
 
 
 def warned(build):
@@ -63,7 +65,11 @@ def test_a_column_of_notes_is_named(problem, tmp_path):
 
 
 def test_reworded_headings_are_used():
-    assert permopt.Scheduling(pd.DataFrame(JOBS | {"Late penalty": [5, 6, 7]})).to_data()["weights"] == [5, 6, 7]
+    assert permopt.Scheduling(pd.DataFrame(JOBS | {"Late penalty": [5, 6, 7]})).to_data()["weights"] == [
+        5,
+        6,
+        7,
+    ]
     cuts = pd.DataFrame({"length": [6, 4], "Qty needed": [3, 3]})
     assert permopt.solve(permopt.BinPacking(cuts, 10)).objective == 3
 

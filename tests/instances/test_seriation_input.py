@@ -16,6 +16,7 @@ def read(tmp_path, text, name="table.csv", **flags):
     return permopt.read(tmp_path / name, **flags)
 
 
+@pytest.mark.filterwarnings("ignore:.*are read as marks")
 def test_marks_counts_durations_and_weights(tmp_path):
     table = read(tmp_path, "scene,Ann,Duration,Bo,Cy\nduel,X,2,yes,\nball,no,0.5,3,1\nWeight,2,,1,4\n")
     assert (table.problem, table.labels, table.column_names) == (

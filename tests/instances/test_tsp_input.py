@@ -11,6 +11,8 @@ from permopt import Bottleneck, InputError, Salesmen, Tsp
 from permopt.core.errors import TooLarge
 from permopt.instances.precedences import as_pairs, name_cycle, transitive_closure, transitive_reduction
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*rounds each distance")
+
 M = np.array([[0, 1, 9, 2], [1, 0, 2, 9], [9, 2, 0, 1], [2, 9, 1, 0]])
 SQUARE = "NODE_COORD_SECTION\n1 0 0\n2 0 3\n3 4 3\n4 4 0\n"
 HEADER = "NAME: box\nTYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\n"

@@ -15,7 +15,7 @@ from stories import NAMES, PROBLEMS, SIZE, WAYS, saved, story
 import permopt
 from permopt.catalogue import problems
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*code page")
+pytestmark = pytest.mark.filterwarnings("ignore:.*code page", "ignore:.*'Remarks' is not used")
 
 
 def read(problem, told, way="plain.csv"):

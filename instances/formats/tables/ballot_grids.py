@@ -17,20 +17,7 @@ from permopt.instances.formats.tables.table import TOP_ROWS, Row, Table
 from permopt.instances.names import name_key
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()
-_OF_ORDINALS = {
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "choice",
-    "rank",
-    "place",
-    "preference",
-    "pref",
-    "position",
-    "pick",
-    "#",
-}
+_OF_ORDINALS = set("st nd rd th choice rank place preference pref position pick #".split())
 _RANK = re.compile(r"([1-9]\d{0,3})(?:\.0*|st|nd|rd|th)?", re.ASCII)
 _LOW_ENDS = {"worst", "last", "least"}
 _ENDS = _LOW_ENDS | {"best", "top", "favourite", "favorite", "middle"}

@@ -29,12 +29,8 @@ def fits(cells: Sequence[str], role: Role) -> bool:
 
 def _fits(cell: str, role: Role) -> bool:
     if role.kind == "pair":
-        return (
-            not is_number(cell)
-            and split_pair(cell) is not None
-            or cell.count(",") == 1
-            and cell.count(".") == 2
-        )
+        are_two_decimals = cell.count(",") == 1 and cell.count(".") == 2
+        return are_two_decimals or (not is_number(cell) and split_pair(cell) is not None)
     if isinstance(cell, Unsaved) or is_number(cell) or parse_quantity(cell, role.unit and "any"):
         return True
     if role.kind == "count":

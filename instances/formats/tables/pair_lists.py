@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -33,12 +34,9 @@ class PairList(NamedTuple):
     def dense(self, blank: float) -> Array:
         size = len(self.labels)
         check_size(size, "rows of a matrix")
-        is_whole = len(self.tails) >= size * (size - 1) and (self.tails != self.heads).sum() == size * (
-            size - 1
-        )
-        matrix = np.full(
-            (size, size), 0 if is_whole else blank, np.result_type(self.values, 0 if is_whole else blank)
-        )
+        is_complete = np.count_nonzero(self.tails != self.heads) == size * (size - 1)
+        filling = 0 if is_complete else blank  # so that whole numbers stay whole
+        matrix = np.full((size, size), filling, np.result_type(self.values, filling))
         np.fill_diagonal(matrix, 0)
         matrix[self.tails, self.heads] = self.values
         return matrix
@@ -54,17 +52,11 @@ def is_pair_list(source: Source, shape: Shape, headed: bool = False) -> bool:
         return False
     pairs = [row.cells[:2] for row in table if len(row.cells) == 3]
     names = {name for pair in pairs for name in pair}
-    if not all(name.lstrip("-").replace(".", "").isdigit() for name in names):
-        return (
-            2 < len(names) < 2 * len(pairs)
-            and not names.isdisjoint(pair[1] for pair in pairs)
-            and not {pair[0] for pair in pairs}.isdisjoint(pair[1] for pair in pairs)
-        )
-    return (
-        len(pairs) > 3
-        and len({frozenset(pair) for pair in pairs if pair[0] != pair[1]})
-        == len(names) * (len(names) - 1) // 2
-    )
+    if all(name.lstrip("-").replace(".", "").isdigit() for name in names):
+        linked = {frozenset(pair) for pair in pairs if pair[0] != pair[1]}
+        return len(pairs) > 3 and len(linked) == math.comb(len(names), 2)
+    on_both_sides = {tail for tail, _ in pairs} & {head for _, head in pairs}
+    return 2 < len(names) < 2 * len(pairs) and bool(on_both_sides)
 
 
 def read_pair_list(source: Source, shape: Shape, labels: Names | None = None, add: bool = False) -> PairList:

@@ -64,20 +64,7 @@ _UNITS = {
     ),
 }
 # These have no fixed size, so each is a dimension of its own and converts to nothing else.
-for _words in (
-    "shift",
-    "month",
-    "year yr",
-    "workday",
-    "period",
-    "slot",
-    "tmu",
-    "$ usd",
-    "€ eur",
-    "£ gbp",
-    "¥",
-    "chf",
-):
+for _words in "shift,month,year yr,workday,period,slot,tmu,$ usd,€ eur,£ gbp,¥,chf".split(","):
     _UNITS |= _listed(_words.split()[0], {_words: "1"})
 
 SECOND, MINUTE, HOUR, DAY, INCH, FOOT = (_UNITS[word] for word in ("s", "min", "h", "d", "in", "ft"))

@@ -164,16 +164,12 @@ def _spread_merged(source: Source, rows: dict[int, list[str]], markup: bytes) ->
                 repeats.setdefault(row, []).append(reference)
     for row in sorted(repeats, reverse=True):
         if row - 1 in rows and _is_second_line(rows[row], own[row]):
-            for column, text in (
-                (column, text) for column, text in enumerate(rows.pop(row)) if Row(row, own[row]).cell(column)
-            ):
-                _put(
-                    rows,
-                    row - 1,
-                    column + 1,
-                    ", ".join(filter(None, (Row(row, rows[row - 1]).cell(column), text))),
-                )
-                _put(own, row - 1, column + 1, rows[row - 1][column])
+            above = Row(row - 1, rows[row - 1])
+            for column, text in enumerate(rows.pop(row)):
+                if Row(row, own[row]).cell(column):
+                    joined = ", ".join(filter(None, (above.cell(column), text)))
+                    _put(rows, row - 1, column + 1, joined)
+                    _put(own, row - 1, column + 1, joined)
             del repeats[row]
     if spread := list(dict.fromkeys(reference for each in repeats.values() for reference in each)):
         yield f"the number in the merged cells {_some(spread)} counts for each of their rows"
