@@ -44,7 +44,7 @@ class Quantity:
     @cached_property
     def denominator(self) -> int | None:
         """The least common one, if there is room for it or the numbers are whole."""
-        return common_denominator(self.arrays, min(DECIMAL_UNIT, self.room // max(self._sum, 1)))
+        return common_denominator(self.arrays, min(DECIMAL_UNIT, self.room // max(self._sum, Fraction(1))))
 
     @cached_property
     def fine(self) -> Scale:

@@ -41,11 +41,8 @@ def recognise(source: Source, flags: Collection[str]) -> tuple[Problem, bool]:
     sureness, has_ending = max(ranks.values())
     likely = [entry for entry in fitting if ranks[entry.name] == (sureness, has_ending)]
     rivals = [entry for entry in fitting if ranks[entry.name][0] == sureness]
-    if sureness == CERTAIN and len(rivals) > 1:  # the one that makes sense of the most columns
-        known = {
-            entry.name: max((each.known for _, each in _headers(source, entry)), default=0)
-            for entry in rivals
-        }
+    if sureness and len(rivals) > 1:  # the one that makes sense of the most columns
+        known = {entry.name: _known_columns(source, entry, whole=sureness < CERTAIN) for entry in rivals}
         best = [entry for entry in rivals if known[entry.name] == max(known.values())]
         likely = best if len(best) == 1 else likely
     if (sureness, has_ending) == (NO, False):
@@ -61,6 +58,16 @@ def recognise(source: Source, flags: Collection[str]) -> tuple[Problem, bool]:
     if sureness and others:
         source.account.why += f"; it could also be {' or '.join(others)}, with --problem"
     return likely[0], sureness > NO
+
+
+def _known_columns(source: Source, entry: Problem, whole: bool) -> int:
+    """If `whole`, only a header counts that has all the columns that are required, and two or more are."""
+    counts = (
+        header.known
+        for shape, header in _headers(source, entry)
+        if not whole or (len(shape.required) > 1 and not header.lacks(shape))
+    )
+    return max(counts, default=0)
 
 
 def _evidence(source: Source, entry: Problem) -> str:

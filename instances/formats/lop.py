@@ -12,7 +12,7 @@ from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tables.columns import read_columns
 from permopt.instances.formats.tables.header import bare_header, has_columns, roles_in
 from permopt.instances.formats.tables.match_results import has_matches, read_matches
-from permopt.instances.formats.tables.matrix import find_matrix, is_matrix, read_matrix
+from permopt.instances.formats.tables.matrix import find_matrix, is_matrix, is_matrix_of_values, read_matrix
 from permopt.instances.formats.tables.rankings import looks_like_ballots, read_ballots
 from permopt.instances.formats.tables.shapes import ARC_WEIGHT, ARCS, HEAD, MATCHES, TAIL
 from permopt.instances.formats.tables.sheets import tables
@@ -32,7 +32,7 @@ def recognise(source: Source) -> int:
         return CERTAIN
     if has_columns(source, ARCS):
         return POSSIBLE
-    return _has_ballots(source) or (POSSIBLE if is_matrix(source) else NO)
+    return _has_ballots(source) or (POSSIBLE if is_matrix_of_values(source) else NO)
 
 
 def _has_ballots(source: Source) -> int:

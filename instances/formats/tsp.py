@@ -10,7 +10,7 @@ from permopt.instances.formats.cities import TOUR_TYPES, read_cities, warn_of_de
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tables.header import roles_in
 from permopt.instances.formats.tables.headings import Likeness
-from permopt.instances.formats.tables.matrix import is_matrix
+from permopt.instances.formats.tables.matrix import is_matrix_of_values
 from permopt.instances.formats.tables.points import has_bare_points, has_points
 from permopt.instances.formats.tables.roles import Shape
 from permopt.instances.formats.tables.shapes import FROM, TO, TRAVEL
@@ -30,7 +30,8 @@ def recognise(source: Source) -> int:
         roles.get(role, 0) >= Likeness.PHRASE for role in _TRAVELS.required
     ):
         return CERTAIN
-    return POSSIBLE if has_points(source) or is_matrix(source) or has_bare_points(source, 2) else NO
+    is_possible = has_points(source) or is_matrix_of_values(source) or has_bare_points(source, 2)
+    return POSSIBLE if is_possible else NO
 
 
 def read(source: Source, before: Any = None, headquarters: Any = (), **restrictions: Any) -> Tsp:

@@ -605,3 +605,21 @@ def test_every_part_of_a_benchmark_file_is_accounted_for(read):
     with pytest.raises(InputError, match="line 7.*MaximumDegrees"):
         read(graph, name="t.stp")
     holds(read(graph, name="t.stp", ignore="MaximumDegrees"), {"weights": [4]})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "job,Machining (h),due\n1,3,4\n2,2,6\n3,1,9\n",
+        "Order no,Product,Bake (min),Deliver by\n7,rye,3,4\n8,bun,2,6\n9,pie,1,9\n4,tart,0,9\n",
+    ],
+)
+def test_a_list_that_is_square_by_chance_is_no_matrix(read, text):
+    instance = read(text)
+    assert (instance.problem, instance.to_data()["times"][:3]) == ("scheduling", [3, 2, 1])
+    assert "is read as time" in instance.warnings[0]
+
+
+def test_a_square_list_that_lacks_a_column_is_told_so(read):
+    with pytest.raises(InputError, match="nearest to scheduling.*no column time"):
+        read("job,client,weight,due\n1,Ann,3,4\n2,Bo,2,6\n3,Cy,1,9\n4,Di,1,9\n")

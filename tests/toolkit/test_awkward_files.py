@@ -100,6 +100,7 @@ def test_the_answer_shows_dates_and_a_saved_plan_checks(run, tmp_path):
     assert result["details"]["dates"]["poster"] == ["2026-03-15", "2026-03-21"]
     assert "2026-03-21,2026-03-16" in (tmp_path / "plan.csv").read_text()
     assert run(f"check {flags} {tmp_path}/plan.csv")[0] == 0
+    assert ["poster", "2026-03-15", "2026-03-21"] in map(str.split, run(f"solve {flags}")[1].splitlines())
 
 
 def test_a_study_takes_a_choice_that_fits_one_of_its_files(run, tmp_path):

@@ -61,6 +61,15 @@ def test_the_samples_of_format_1_still_open(problem):
     assert permopt.solve(instance, threads=1).objective == result.objective
 
 
+def test_the_samples_with_names_dates_and_warnings_still_open():
+    instance, result = (permopt.read(SAMPLES / f"dated-jobs{part}.json") for part in ("", "-result"))
+    assert result.to_dict() == json.loads((SAMPLES / "dated-jobs-result.json").read_text())
+    assert "'Notes' is not used" in result.warnings[0]
+    again = permopt.solve(instance, threads=1)
+    assert (again.objective, again.details) == (result.objective, result.details)
+    assert instance.position("104") == instance.position("End cover") == 3
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_result_comes_back_from_every_format(problem, tmp_path):
     instance, result = solved_story(problem, tmp_path)

@@ -11,7 +11,7 @@ from itertools import zip_longest
 from typing import Any
 
 from permopt.cli.main import EXIT_BAD_INPUT, complain
-from permopt.cli.text import aligned, printable
+from permopt.cli.text import aligned, printable, tabulated
 from permopt.core.errors import InputError, MissingFlag
 from permopt.instances.formats.tables.account import SHOWN_ROWS, Account
 from permopt.reading import instance_in, open_source
@@ -72,14 +72,11 @@ def _lines(name: str, report: dict[str, Any], account: Account) -> Iterator[str]
             [column.heading, column.role, *[column.unit or ""] * has_units, *map(_cell, column.values)]
             for column in table.columns
         ]
-        widths = [max(map(len, column)) for column in columns]
-        for cells in zip_longest(*columns, fillvalue=""):
-            yield (
-                "  "
-                + "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
-            )
+        yield from (f"  {line}" for line in tabulated(list(zip_longest(*columns, fillvalue=""))))
     yield ""
-    yield from [f"warning: {sentence}" for sentence in account.warnings] or ["no warnings"]
+    yield from (f"warning: {sentence}" for sentence in account.warnings)
+    if not account.warnings and (account.tables or report["size"]):
+        yield "no warnings"
 
 
 def _cell(value: Any) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from permopt.cli.text import aligned, as_text, percent, printable
+from permopt.cli.text import aligned, as_text, percent, printable, tabulated
 from permopt.core.result import Result
 from permopt.core.search import Search
 from permopt.core.types import MAX_TOTAL
@@ -63,14 +63,20 @@ def describe(instance: Instance, result: Result) -> str:
         taken = "accepted" if start["accepted"] else "not accepted"
         facts["warm start"] = f"{start['method']}, objective {as_text(start['objective'])}, {taken}"
     facts |= {name.replace("_", " "): value for name, value in result.details.items()}
-    sketch = None
+    dates, sketch = facts.pop("dates", None), None
     if result.solution:
         solution = instance.check(result.solution[instance.solution_key])
         sketch = instance.sketch(solution)
         if sketch is None:
             facts |= _by_name(instance, result.solution[instance.solution_key])
     table = [*result.stats["search_table"], ""] if "search_table" in result.stats else []
-    return printable("\n".join([*table, *aligned(facts), *(["", sketch] if sketch else [])]))
+    blocks = ["\n".join([*table, *aligned(facts)]), sketch, dates and _timetable(instance.item, dates)]
+    return printable("\n\n".join(filter(None, blocks)))
+
+
+def _timetable(item: str, dates: dict[str, list[str]]) -> str:
+    rows = [[item, "start", "finish"], *([name, *span] for name, span in dates.items())]
+    return "\n".join(tabulated(rows))
 
 
 def _by_name(instance: Instance, solution: list[Any]) -> dict[str, list[str]]:

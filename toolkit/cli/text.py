@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import shutil
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 _MOST_LINES = 40
+_CUT = " ... (--json and --output give all)"
 
 
 def printable(text: str) -> str:
@@ -20,9 +21,16 @@ def aligned(facts: dict[str, Any]) -> Iterator[str]:
     indent = max(map(len, shown)) + 2
     width = max(shutil.get_terminal_size((110, 24)).columns - indent, 40)
     for name, text in shown.items():
-        cut = " ... (--json and --output give all)"
-        lines = textwrap.wrap(text, width, max_lines=_MOST_LINES, placeholder=cut, break_on_hyphens=False)
+        lines = textwrap.wrap(text, width, max_lines=_MOST_LINES, placeholder=_CUT, break_on_hyphens=False)
         yield name.ljust(indent) + ("\n" + " " * indent).join(lines)
+
+
+def tabulated(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows[: _MOST_LINES + 1], strict=True)]
+    for row in rows[: _MOST_LINES + 1]:
+        yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+    if len(rows) > _MOST_LINES + 1:
+        yield _CUT.lstrip()
 
 
 def as_text(value: Any, separator: str = ", ") -> str:

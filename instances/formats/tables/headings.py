@@ -135,7 +135,15 @@ def likeness(heading: str, role: Role) -> tuple[Likeness, int]:
         best = max(best, (level, -rank))
     if role.kind == "identifier" and len(words) > 1 and words[-1] in ("no", "number", "nr", "num", "#"):
         best = max(best, (Likeness.PHRASE if set(stems[:-1]) <= _ITEMS else Likeness.LOOSE, 0))
+    if not best[0] and _is_timed(heading, role):
+        return Likeness.LOOSE, -len(_synonyms(role))
     return (Likeness.NONE, 0) if best[0] < Likeness.PHRASE and is_aside(heading) else best
+
+
+def _is_timed(heading: str, role: Role) -> bool:
+    """Whether only its unit says that a column such as `Machining (h)` holds the times."""
+    is_time = role.required and (role.kind, role.unit) == ("number", "time")
+    return is_time and unit_named(bracket_of(heading), "time") is not None and not is_neutral(heading)
 
 
 def _partial_likeness(words: Words, stems: Words, synonym: _Synonym, role: Role) -> Likeness:

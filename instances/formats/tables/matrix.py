@@ -42,6 +42,9 @@ from permopt.instances.numbers import as_square
 _SHOWN_COLUMNS = 8
 
 
+_LOOKED_AT = 40  # columns
+
+
 class Matrix(NamedTuple):
     values: Array  # int64 if every cell is whole as written, else float64
     labels: list[str] | None
@@ -64,6 +67,16 @@ def is_matrix(source: Source) -> bool:
     except InputError:
         return False
     return True
+
+
+def is_matrix_of_values(source: Source) -> bool:
+    """Also that no column holds only words, as in a list of items that is square by chance."""
+    if not is_matrix(source):
+        return False
+    found = find_matrix(source)
+    rows = zip(found.table.top[found.layout.skipped :], found.layout.rows, strict=False)
+    values = [row.cells[start : found.layout.stop][:_LOOKED_AT] for row, (_, start, _) in rows]
+    return len(values) < 3 or not any(all(map(is_word, column)) for column in zip(*values, strict=False))
 
 
 def read_matrix(

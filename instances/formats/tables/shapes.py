@@ -308,7 +308,7 @@ MARKS = Shape(
 
 # Scheduling and the junction
 
-JOB = _name("job", "name, order, task, item, project, activity, work order")
+JOB = _name("job", "name, order, task, item, project, activity, work order, product, part")
 TIME = Role("time", "number", _TIMES, "How long it takes", "time", required=True)
 WEIGHT = Role(
     "weight",
