@@ -17,6 +17,8 @@ DOUBT = 2.0**-48  # relative: a float times a factor is this near to its meaning
 
 _MOST_DENOMINATOR = 10**6
 _MOST_NOISY = 1e12  # among longer decimals, one would be near any float
+# A fraction with terms up to this is too far from any other, and from a ninth place, to be mistaken for it.
+_MOST_NOISY_TERM = 200_000
 _CHUNK = 1 << 16
 
 
@@ -24,7 +26,7 @@ _CHUNK = 1 << 16
 def meaning(number: float) -> Fraction:
     """The simple fraction whose nearest float this is, else the decimal that it prints as.
 
-    A short decimal may be off by a few last bits, as 0.1 + 0.2 is.
+    A short decimal or fraction may be off by a few last bits, as 0.1 + 0.2 and 1/3 + 1/2 are.
     """
     if abs(number) <= 2**63 and number == int(number):
         return Fraction(int(number))
@@ -52,7 +54,8 @@ def _simple_fraction(number: float, most_product: int) -> Fraction | None:
         below, last_below = whole * below + last_below, below
         if below > _MOST_DENOMINATOR or above * below > most_product:
             break
-        if above / below == number:
+        error = abs(above / below - number)
+        if not error or (max(above, below) <= _MOST_NOISY_TERM and _is_noise(error, number)):
             return Fraction(above, below)
     return None
 
@@ -67,8 +70,9 @@ def plainly_whole(values: Reals, factor: int) -> Flags:
     whole = np.rint(values * factor)
     errors, sizes = np.abs(whole / factor - values), np.abs(whole)
     plain = (errors == 0) & (sizes < (np.inf if factor == 1 else 1e15))
-    if DECIMAL_UNIT % factor == 0 and not plain.all():
-        plain |= _is_noise(errors, np.abs(values)) & (sizes < _MOST_NOISY)
+    if not plain.all():
+        most = _MOST_NOISY if DECIMAL_UNIT % factor == 0 else _MOST_NOISY_TERM * (factor <= _MOST_NOISY_TERM)
+        plain |= _is_noise(errors, np.abs(values)) & (sizes < most)
     return plain
 
 

@@ -74,11 +74,28 @@ def test_heavy_weights_do_not_magnify_a_rounding(jobs, optimum, method):
         (120_000_005 / 3, "120000005/3"),
         (999_999.000000001, "999999.000000001"),
         (math.pi, "3.141592653589793"),
-        (math.nextafter(1 / 3, 1), "0.33333333333333337"),
+        (math.nextafter(1 / 3, 1), "1/3"),
+        (20 / 60 + 30 / 60, "5/6"),
+        (0.33333333333334, "0.33333333333334"),
+        (1_234_567.333333333, "1234567.333333333"),
     ],
 )
 def test_what_a_float_means(number, meant):
     assert meaning(number) == Fraction(meant)
+
+
+@pytest.mark.parametrize(
+    "in_hours",
+    [lambda minutes: minutes / 1440 * 24, lambda minutes: minutes // 2 / 60 + (minutes + 1) // 2 / 60],
+    ids=["from days", "from two parts"],
+)
+def test_hours_that_are_off_by_a_last_bit_still_add_up(in_hours):
+    minutes = 5 * np.random.default_rng(3).integers(2, 17, 40)
+    bins = permopt.solve(permopt.BinPacking(in_hours(minutes), 2))
+    assert bins.status == "optimal"
+    assert bins.objective == permopt.solve(permopt.BinPacking(minutes, 120)).objective
+    jobs = permopt.solve(permopt.Scheduling(in_hours(minutes), due=in_hours(minutes.cumsum())))
+    assert (jobs.status, jobs.objective) == ("optimal", 0)
 
 
 def test_decimals_that_are_too_long_for_a_float_on_their_grid_stay_exact():
