@@ -85,7 +85,9 @@ class Seriation(Instance):
             self._costs = Amounts(
                 costs, self._share_room(Quantity((costs,), "the objective's values", size, _ROOM))
             )
-            lengths = self._lengths.sums if time_scale.exact else possible_lengths(self._durations.scaled)
+            lengths = self._lengths.sums
+            if len(lengths) and not time_scale.exact:
+                lengths = possible_lengths(self._durations.scaled)
             self.gap = GapCost.from_table(lengths, self._lengths.least(self._costs.scaled, lengths))
         elif self.objective == "count":
             self._durations = Amounts(durations, time_scale)

@@ -110,6 +110,11 @@ def test_saving_keeps_the_users_numbers(tmp_path):
     assert (data["times"], data["weights"]) == (times, weights)
 
 
+def test_two_rows_leave_no_gap_even_if_one_is_rounded_to_nothing():
+    result = permopt.solve(permopt.Seriation([[1], [1]], [1e-30, math.pi], objective=math.sqrt))
+    assert (result.status, result.objective) == ("optimal", 0)
+
+
 def test_a_table_of_rounded_lengths_still_opens():
     objective = {"lengths": [0.3333333333, 0.6666666666, 1.0], "costs": [5, 6, 7]}
     data = {"table": [[1], [0], [1]], "durations": [1 / 3, 1 / 3, 1], "objective": objective}
