@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from numbers import Number
 from typing import Any, ClassVar
 
@@ -17,6 +18,7 @@ from permopt.instances.rationals import meaning
 from permopt.instances.scales import Amounts, total
 
 _HEADROOM = 128  # bounds multiply a size by small numbers
+_MOST_EXCHANGES, _MOST_ITEMS_CHECKED, _MOST_GIVEN = 500, 100_000, 20
 
 
 class Packing(Instance):
@@ -70,21 +72,48 @@ class Packing(Instance):
         return f"{self.group} {place + 1} holds {load}, which is {fault} of {self.given_capacity}"
 
     def hidden_fault(self, solution: list[Ints]) -> str | None:
+        place = next(self._overfull_places(solution), None)
+        return None if place is None else self._overfull(place, solution[place])
+
+    def _overfull_places(self, solution: list[Ints]) -> Iterator[int]:
         if self.unit.exact:
-            return None
-        starts = np.cumsum([0, *map(len, solution[:-1])])
-        most_loads = np.add.reduceat(
-            self.sizes[np.concatenate(solution)] + self._sizes.most_rounding(), starts
-        )
-        for place in np.flatnonzero(most_loads >= self.capacity).tolist():
+            return
+        for place in np.flatnonzero(self._most_loads(solution) >= self.capacity).tolist():
             if sum(map(meaning, self.given_sizes[solution[place]].tolist())) > meaning(self.given_capacity):
-                return self._overfull(place, solution[place])
-        return None
+                yield place
+
+    def _most_loads(self, solution: list[Ints]) -> Ints:
+        """No group's true load is more."""
+        starts = np.cumsum([0, *map(len, solution[:-1])])
+        return np.add.reduceat(self.sizes[np.concatenate(solution)] + self._sizes.most_rounding(), starts)
 
     def mended(self, solution: list[Ints]) -> list[Ints]:
+        """Exchanges keep the number of groups, and so the proof. They are rationed, as a limit may be up."""
+        tries = iter(range(min(_MOST_EXCHANGES, _MOST_ITEMS_CHECKED // int(self.counts.sum()))))
+        for place in list(self._overfull_places(solution)):
+            for _, candidate in zip(tries, self._exchanges(solution, place), strict=False):
+                with suppress(InputError):  # it may break a precedence
+                    solution = self.check(candidate)
+                    break
+            else:
+                return self._cut_again(solution)
+        return solution
+
+    def _exchanges(self, solution: list[Ints], place: int) -> Iterator[list[Ints]]:
+        """Ways to give an item of this group to another, for a smaller or none, so that both surely fit."""
+        items, spare = np.concatenate(solution), self.capacity - self._most_loads(solution)
+        places = np.repeat(np.arange(len(solution)), [len(group) for group in solution])
+        takers = np.append(places, np.arange(len(solution)))
+        returned = np.pad(self.sizes[items], (0, len(solution)), constant_values=-self._sizes.most_rounding())
+        for given in np.flatnonzero(places == place)[:_MOST_GIVEN].tolist():
+            gains = self.sizes[items[given]] - returned
+            for other in np.flatnonzero((gains > max(-spare[place], 0)) & (gains <= spare[takers])).tolist():
+                changed = places.copy()
+                changed[given], changed[other : other + 1] = takers[other], place
+                yield split_groups(items, changed)
+
+    def _cut_again(self, solution: list[Ints]) -> list[Ints]:
         """The items in the same order, which keeps any precedences, with a new group whenever one is full."""
-        if not self.hidden_fault(solution):
-            return solution
         items, capacity = np.concatenate(solution), meaning(self.given_capacity)
         cuts, left = [], capacity
         for place, size in enumerate(map(meaning, self.given_sizes[items].tolist())):

@@ -149,6 +149,20 @@ def test_rounding_does_not_turn_a_fixed_edge_round():
         assert order[(order.index(edge[0]) + 1) % 5] == edge[1]
 
 
+@pytest.mark.parametrize("kind", [permopt.BinPacking, permopt.Balancing])
+def test_an_overfull_group_is_mended_without_a_new_one(kind):
+    instance = kind([18.1 - 16.9, 0.8, 0.7, 1.1], 2)  # the first is 1.2000000000000028
+    overfull = instance.check([[0, 1], [2, 3]])
+    mended = instance.mended(overfull)
+    assert instance.hidden_fault(overfull) and not instance.hidden_fault(mended) and len(mended) == 2
+
+
+def test_mending_keeps_the_precedences():
+    line = permopt.Balancing([18.1 - 16.9, 0.8, 0.7, 1.1], 2, [(0, 1), (1, 2), (2, 3)])
+    mended = line.mended(line.check([[0, 1], [2, 3]]))
+    assert [station.tolist() for station in mended] == [[0], [1, 2], [3]]
+
+
 def test_a_bound_allows_for_slack_spent_by_a_part_and_by_the_whole():
     lop, order = permopt.Lop(np.random.default_rng(0).random((5, 5))), np.arange(5)
     search, cost = Search(lop), lop.cost(order)
