@@ -12,6 +12,7 @@ import permopt
 from permopt.cli.main import main
 from permopt.core.search import Search
 from permopt.instances.rationals import meaning
+from permopt.outcome import build_result
 
 MAKERS = {
     "tsp": permopt.Tsp,
@@ -177,6 +178,15 @@ def test_cp_is_right_with_long_times_and_high_costs(seed):
     instance = draw("scheduling", seed, seed != 79).instance
     by_cp, by_dp = (permopt.solve(instance, name, warm_start="none", threads=1) for name in ("cp", "dp"))
     assert by_cp.objective == pytest.approx(by_dp.objective, rel=1e-7)
+
+
+def test_a_bound_within_the_tolerance_is_a_proof():
+    tsp = permopt.Tsp(np.random.default_rng(0).random((5, 5)))
+    for shortfall, status in ((5e-8, "optimal"), (9e-8, "feasible")):
+        search = Search(tsp)
+        search.offer(permopt.solve(tsp, "dp").solution["order"])
+        search.prove(int(search.cost * (1 - shortfall)))
+        assert build_result(tsp, permopt.methods(tsp)[0], search, {}).status == status
 
 
 def test_mip_declines_rows_that_would_crash_highs():

@@ -48,10 +48,11 @@ def build_result(instance: Instance, method: Method, search: Search, start: Mapp
             reason = _TOO_WIDE
     else:
         tolerance = 0 if instance.scale.exact else _TOLERANCE * abs(float(upper))
-        if upper - true_bound(cost) > tolerance and lower < upper:
+        status = "optimal" if upper - lower <= tolerance else "feasible"
+        if status == "optimal":
+            lower = upper
+        elif upper - true_bound(cost) > tolerance:
             reason = _TOO_WIDE
-        status = "optimal" if lower >= upper or (bound >= cost and not reason) else "feasible"
-        lower = upper if status == "optimal" else lower
 
     def traced(at: float, above: int, below: int) -> list[float | None]:
         """Earlier incumbents are known only by their cost on the grid."""
