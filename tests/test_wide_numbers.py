@@ -189,6 +189,20 @@ def test_a_bound_within_the_tolerance_is_a_proof():
         assert build_result(tsp, permopt.methods(tsp)[0], search, {}).status == status
 
 
+def test_route_cuts_give_no_false_bound_on_costs_of_very_unlike_size():
+    tiny, small, large, huge = 480_685, 405_284_974, 22_641_706_933_419, 8_076_228_803_864_691
+    costs = [
+        [0, tiny, 0, -huge, huge],
+        [large, 0, tiny, -tiny - 1, -tiny - 1],
+        [0, large, 0, 0, -small],
+        [10, -10, -large - 1, 0, huge],
+        [0, small - 1, large, huge, 0],
+    ]
+    instance = permopt.Salesmen(costs, salesmen=2, objective="longest")
+    result = permopt.solve(instance, "mip:route-cuts", warm_start="none", threads=1)
+    assert result.bound <= permopt.solve(instance, "lexisearch").objective
+
+
 def test_mip_declines_rows_that_would_crash_highs():
     instance = draw("seriation", 1491, False).instance
     result = permopt.solve(instance, "mip:betweenness", warm_start="none", threads=1)

@@ -20,6 +20,7 @@ from permopt.models.tsp.rows import by_city, cut_off_sets, inside, row, values_o
 
 _LARGEST_IN_A_ROW = 100_000
 _DIVIDED_DOWN_TO = 1000
+_WIDEST_SPAN = 10**9  # past this, dividing sinks the smallest weights into the solver's tolerances
 
 
 class RouteCuts(PyomoFormulation):
@@ -61,7 +62,8 @@ class RouteCuts(PyomoFormulation):
         weights: list[Any] = routes.weights
         self.offset, self.unit = routes.offset, routes.unit
         largest = max(map(abs, weights))
-        if objective != "total" and largest > _LARGEST_IN_A_ROW:
+        smallest = min(filter(None, map(abs, weights)), default=1)
+        if objective != "total" and _LARGEST_IN_A_ROW < largest <= _WIDEST_SPAN * smallest:
             divisor = largest / _DIVIDED_DOWN_TO
             self.unit, weights = routes.unit * divisor, [weight / divisor for weight in weights]
         self.lengths = [
