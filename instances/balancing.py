@@ -88,8 +88,8 @@ class Balancing(Packing):
         return name_cycle(self.labels, self.precedences) if len(self.working_order) < self.size else None
 
     def to_data(self) -> dict[str, Any]:
-        times, pairs = self.given_sizes.tolist(), self.precedences.tolist()
-        return {"times": times, "cycle": self.given_capacity, "before": pairs}
+        times, pairs = self.saved_sizes.tolist(), self.precedences.tolist()
+        return {"times": times, "cycle": self.saved_capacity, "before": pairs}
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:

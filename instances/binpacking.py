@@ -56,8 +56,8 @@ class BinPacking(Packing):
         return counts.astype(np.int64)
 
     def to_data(self) -> dict[str, Any]:
-        sizes, counts = self.given_sizes.tolist(), self.counts.tolist()
-        return {"sizes": sizes, "capacity": self.given_capacity, "counts": counts}
+        sizes, counts = self.saved_sizes.tolist(), self.counts.tolist()
+        return {"sizes": sizes, "capacity": self.saved_capacity, "counts": counts}
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:

@@ -14,7 +14,7 @@ from permopt.core.types import Array, Ints
 from permopt.instances.base import Instance
 from permopt.instances.grids import choose_scale
 from permopt.instances.numbers import as_numbers, require
-from permopt.instances.rationals import meaning
+from permopt.instances.rationals import meaning, without_noise
 from permopt.instances.scales import Amounts, total
 
 _HEADROOM = 128  # bounds multiply a size by small numbers
@@ -37,9 +37,13 @@ class Packing(Instance):
         limit = as_numbers([capacity], self.capacity_name, 1) if isinstance(capacity, Number) else None
         if limit is None or not 0 < limit[0] < np.inf:
             raise InputError(f"the {self.capacity_name} is {capacity!r:.60}; expected a number above zero")
+        self.saved_sizes, self.saved_capacity, self.counts = sizes.copy(), limit[0].item(), counts
+        terms = int(counts.sum()) + _HEADROOM
+        self.unit = choose_scale(sizes, limit, what=what, terms=terms)
+        if not self.unit.exact and (meant := without_noise(np.append(sizes, limit))) is not None:
+            sizes, limit = meant[:-1], meant[-1:]  # or a last bit would cost a whole group
+            self.unit = choose_scale(sizes, limit, what=what, terms=terms)
         self.given_sizes, self.given_capacity = sizes.copy(), limit[0].item()
-        self.counts = counts
-        self.unit = choose_scale(sizes, limit, what=what, terms=int(counts.sum()) + _HEADROOM)
         self._sizes = Amounts(self.given_sizes, self.unit)
         self.sizes, self.capacity = self._sizes.scaled, max(1, int(self.unit.apply(limit)[0]))
 

@@ -19,6 +19,7 @@ _MOST_DENOMINATOR = 10**6
 _MOST_NOISY = 1e12  # among longer decimals, one would be near any float
 # A fraction with terms up to this is too far from any other, and from a ninth place, to be mistaken for it.
 _MOST_NOISY_TERM = 200_000
+_SHORT_UNIT, _MOST_DIFFERENCE = 9 * 10**6, 10**6  # six places, or the seconds of an hour
 _CHUNK = 1 << 16
 
 
@@ -63,6 +64,14 @@ def _simple_fraction(number: float, most_product: int) -> Fraction | None:
 def _is_noise(error: Reals | float, size: Reals | float) -> Flags | bool:
     """Whether an error is a few last bits, and too small for a ninth place or a fifteenth digit."""
     return (error <= 2e-15 * size) & ((error <= 4e-10) | (error <= 7e-16 * size))
+
+
+def without_noise(values: Reals) -> Reals | None:
+    """The short numbers that differences such as 18.1 - 16.9 stand for, if every value is near one."""
+    if np.abs(values).max() > _MOST_DIFFERENCE:
+        return None
+    short = np.rint(values * _SHORT_UNIT) / _SHORT_UNIT
+    return short if (np.abs(short - values) <= 1e-12 * np.abs(values)).all() else None
 
 
 def plainly_whole(values: Reals, factor: int) -> Flags:

@@ -152,14 +152,14 @@ def test_rounding_does_not_turn_a_fixed_edge_round():
 
 @pytest.mark.parametrize("kind", [permopt.BinPacking, permopt.Balancing])
 def test_an_overfull_group_is_mended_without_a_new_one(kind):
-    instance = kind([18.1 - 16.9, 0.8, 0.7, 1.1], 2)  # the first is 1.2000000000000028
+    instance = kind([1.2 + 1e-11, 0.8, 0.7, 1.1], 2)
     overfull = instance.check([[0, 1], [2, 3]])
     mended = instance.mended(overfull)
     assert instance.hidden_fault(overfull) and not instance.hidden_fault(mended) and len(mended) == 2
 
 
 def test_mending_keeps_the_precedences():
-    line = permopt.Balancing([18.1 - 16.9, 0.8, 0.7, 1.1], 2, [(0, 1), (1, 2), (2, 3)])
+    line = permopt.Balancing([1.2 + 1e-11, 0.8, 0.7, 1.1], 2, [(0, 1), (1, 2), (2, 3)])
     mended = line.mended(line.check([[0, 1], [2, 3]]))
     assert [station.tolist() for station in mended] == [[0], [1, 2], [3]]
 
@@ -207,3 +207,12 @@ def test_mip_declines_rows_that_would_crash_highs():
     instance = draw("seriation", 1491, False).instance
     result = permopt.solve(instance, "mip:betweenness", warm_start="none", threads=1)
     assert (result.status, result.reason) == ("unknown", "the numbers are too large for HiGHS")
+
+
+@pytest.mark.parametrize("kind", [permopt.BinPacking, permopt.Balancing])
+def test_durations_that_are_differences_fit_as_they_are_meant(kind):
+    times = [18.1 - 16.9, 6.8, 18.1 - 16.9, 6.8, (9 + 20 / 60) - 9, 17 - (9 + 20 / 60)]
+    instance = kind(times, 8)
+    result = permopt.solve(instance)
+    assert (result.status, result.objective) == ("optimal", 3)
+    assert next(iter(instance.to_data().values())) == times
