@@ -32,6 +32,10 @@ class Clock:
         with self._lock:
             return self._setup + (perf_counter() - self._paused_at if self._pauses else 0.0)
 
+    @property
+    def is_paused(self) -> bool:
+        return self._pauses > 0
+
     def pause(self) -> None:
         with self._lock:
             if not self._pauses:

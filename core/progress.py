@@ -34,7 +34,6 @@ class Progress:
         self.bound = -INFINITY
         self.trace: list[tuple[float, int, int]] = []
         self.listeners: list[Callable[[], None]] = []
-        self.admits: Callable[[Solution], bool] | None = None  # a user's own constraints
         self.lock = threading.RLock()
         self._clock = clock
 
@@ -50,7 +49,7 @@ class Progress:
         cost = self.instance.cost(solution)
         if claimed is not None and claimed != cost:
             raise EngineError(f"an engine priced a solution at {claimed}, but it costs {cost}")
-        if cost >= self.cost or (self.admits and not self.admits(solution)):
+        if cost >= self.cost:
             return False
         with self.lock:
             if cost >= self.cost:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -36,6 +38,23 @@ def switch(value: Any) -> bool:
     return bool(value)
 
 
+def settings(given: Any) -> dict[str, Any]:
+    """From a mapping, or from texts such as `presolve=off,threads=2`."""
+    if isinstance(given, Mapping):
+        return dict(given)
+    texts = [given] if isinstance(given, str) else list(given)
+    found: dict[str, Any] = {}
+    for text in map(str.strip, texts):
+        if text.startswith("{"):
+            found |= json.loads(text)
+            continue
+        for name, value in (map(str.strip, pair.split("=", 1)) for pair in text.split(",")):
+            found[name] = value
+            with suppress(ValueError):
+                found[name] = json.loads(value.lower())
+    return found
+
+
 def as_given(value: Any) -> Any:
     return value
 
@@ -46,6 +65,7 @@ _EXPECTED: dict[Callable[[Any], Any], str] = {
     counts: "whole numbers above zero, separated by commas",
     switch: "True or False",
     float: "a number",
+    settings: "NAME=VALUE, or in Python a dictionary",
 }
 
 
@@ -111,6 +131,7 @@ class Problem:
     methods: tuple[Method, ...]
     starts: tuple[str, ...]  # the first of these heuristics that fits is the `auto` warm start
     improver: str | None = None  # `module:name` of a quick local search, for `Search.improve`
+    ranker: Callable[[Any], str] = lambda instance: "cp"  # the model that proves a list of the best solutions
     flags: tuple[Option, ...] = ()
     endings: tuple[str, ...] = ()  # file endings that hint at this problem
 

@@ -52,13 +52,26 @@ class Result:
     details: dict[str, Any] = field(default_factory=dict)
     reason: str | None = None
     warnings: list[str] = field(default_factory=list)
+    solutions: list[Record] = field(default_factory=list)
+    solutions_proved: bool | None = None  # None unless `solutions` were asked for
     _solved: Any = field(default=None, compare=False)  # the instance itself, for tables and plots
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, as `permopt solve --json` prints it."""
         values = {key: getattr(self, key) for key in _KEYS}
         plain = {key: dict(value) if isinstance(value, Record) else value for key, value in values.items()}
+        if self.solutions_proved is not None:
+            listed = [{**entry, "solution": dict(entry["solution"])} for entry in self.solutions]
+            plain |= {"solutions": listed, "solutions_proved": self.solutions_proved}
         return {"format": FORMAT, **copy.deepcopy(plain)}
+
+    def to_frame(self) -> Any:
+        """The solution as a pandas data frame, with the rows and columns that a CSV file of it has."""
+        return load("permopt.writing:result_frame")(self)
+
+    def by_name(self) -> Any:
+        """The solution in labels: a list, a list for each group, or each facility's site in a dictionary."""
+        return load("permopt.writing:named_solution")(self)
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Result:
@@ -71,6 +84,14 @@ class Result:
         for key in ("solution", "warm_start"):
             if isinstance(values[key], dict):
                 values[key] = Record(values[key])
+        if "solutions" in data:
+            values["solutions_proved"] = bool(data.get("solutions_proved"))
+            try:
+                values["solutions"] = [
+                    Record(each, solution=Record(each["solution"])) for each in data["solutions"]
+                ]
+            except (TypeError, ValueError, KeyError):
+                raise InputError('each of the "solutions" needs an objective and a solution') from None
         return cls(**values)
 
     def __repr__(self) -> str:
@@ -83,4 +104,4 @@ class Result:
         return str(load("permopt.notebook:result_html")(self))
 
 
-_KEYS = [entry.name for entry in fields(Result) if not entry.name.startswith("_")]
+_KEYS = [entry.name for entry in fields(Result) if not entry.name.startswith(("_", "solutions"))]

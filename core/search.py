@@ -40,6 +40,9 @@ class Search:
         self.start_accepted: bool | None = None  # for a solver to confirm or deny
         self.is_main = False  # the method that the user asked for, rather than a step of one
         self.improver: Engine | None = None
+        self.is_fed = False  # a user's improver offers solutions, which a solver must be handed
+        self.loosened_by: str | None = None  # the user's solver option that rules out a proof
+        self.log: Callable[[str], object] | None = None  # takes the solver's own text
         self._ration_ends = math.inf
         self._children: list[Search] = []
         self._links: list[tuple[Link, Decoder | None]] = []
@@ -119,6 +122,10 @@ class Search:
             link.slots[STOP] = 1
         for child in list(self._children):
             child.stop(reason)
+
+    def limit(self, seconds: float) -> None:
+        """Stop after so long at the latest."""
+        self.deadline = min(self.deadline, self.budget.clock.now() + seconds)
 
     def ration(self, share: float) -> None:
         """Stop after `share` of the time left, but not before there is a solution."""

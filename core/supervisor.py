@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import atexit
 import math
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +16,9 @@ from permopt.core.search import Search
 
 _TICK_SECONDS = 0.01
 _GRACE_SECONDS = 0.7
+_EXIT_SECONDS = 2
+
+_awaited: list[tuple[threading.Event, float, Callable[[], object]]] = []
 
 
 class _MemoryWatch:
@@ -35,8 +40,8 @@ class _MemoryWatch:
             self._search.stop("memory")
 
 
-def supervise(search: Search, work: Callable[[], None], on_tick: Callable[[], None]) -> None:
-    """Return when `work` does, or soon after the search stops.
+def supervise(search: Search, work: Callable[[], None], on_tick: Callable[[], None]) -> bool:
+    """Return when `work` does, or soon after the search stops. False if a solver is then still at work.
 
     A solver that is slow to notice the stop is left to wind down in the background: its incumbent
     and bound are already with the search.
@@ -47,7 +52,8 @@ def supervise(search: Search, work: Callable[[], None], on_tick: Callable[[], No
     def run() -> None:
         search.budget.clock.adopt_thread()
         try:
-            work()
+            with await_at_exit(_EXIT_SECONDS, lambda: search.stop("done")):
+                work()
         except Stopped:
             pass
         except MemoryError:
@@ -74,6 +80,26 @@ def supervise(search: Search, work: Callable[[], None], on_tick: Callable[[], No
             raise
     if errors:
         raise errors[0]
+    return done.is_set() or search.budget.clock.is_paused  # a compiler ends by itself
+
+
+@contextmanager
+def await_at_exit(seconds: float, stop: Callable[[], object]) -> Iterator[None]:
+    """Python waits so long for the block before it ends, since a solver that calls back then aborts it."""
+    entry = (threading.Event(), seconds, stop)
+    _awaited.append(entry)
+    try:
+        yield
+    finally:
+        _awaited.remove(entry)
+        entry[0].set()
+
+
+@atexit.register
+def _wind_down() -> None:
+    for done, seconds, stop in list(_awaited):
+        stop()
+        done.wait(seconds)
 
 
 @contextmanager
@@ -85,11 +111,18 @@ def _catching_ctrl_c(search: Search) -> Iterator[None]:
         search.stop("interrupt")
 
     is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    handler = signal.getsignal(signal.SIGINT)
+    if not is_main or not (handler is signal.default_int_handler or _is_asyncios(handler)):
         yield
         return
     signal.signal(signal.SIGINT, interrupt)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGINT, handler)
+
+
+def _is_asyncios(handler: object) -> bool:
+    """The handler of `asyncio.run` only cancels a task, which a solve inside that task would never notice."""
+    owner = getattr(getattr(handler, "func", None), "__self__", None)
+    return "asyncio" in sys.modules and isinstance(owner, sys.modules["asyncio"].Runner)

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -15,6 +16,7 @@ from permopt.core.types import INFINITY, Ints, Solution
 from permopt.instances.calendars import Calendar
 from permopt.instances.names import Names
 from permopt.instances.scales import Scale, Unrounded
+from permopt.instances.user_data import UserData
 
 _ROUNDED_SLACK = 1e-8
 # A search can spend the slack twice: on subproblems, between them, and on the bound that they pass up.
@@ -45,6 +47,11 @@ class Instance(ABC):
         self.size = size
         self.name = self.problem if name is None else str(name)
         self.labels = as_labels(labels, size, self.item)
+
+    @cached_property
+    def data(self) -> Mapping[str, Any]:
+        """The problem's numbers, in the user's own units, for plug-ins."""
+        return UserData(self)
 
     @abstractmethod
     def check(self, solution: Any) -> Solution:

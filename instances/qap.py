@@ -68,6 +68,9 @@ class Qap(Instance):
         self.flow, self.distance, self.scale = self._flow.scaled, self._distance.scaled, scales[0] * scales[1]
         self.fix = self._as_fixes(fix)
 
+    def site_position(self, label: Any) -> int:
+        return find_named(self.site_labels, label, "site")
+
     def _as_fixes(self, given: Any) -> Ints:
         """Rows of (facility, site)."""
         try:

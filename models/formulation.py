@@ -2,58 +2,185 @@
 
 from __future__ import annotations
 
+import threading
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any, Self
 
-from permopt.core.errors import InputError
+from permopt.core.errors import InputError, Stopped
 from permopt.core.search import Search
 from permopt.core.types import Solution
+from permopt.models.own_objective import OwnPricing, Terms
+from permopt.models.pricing import OpenPricing, Point
+
+CHANGED_OBJECTIVE = "the model's objective was changed in place; use model.set_objective"
+FICKLE_CUT = "a lazy cut rules out a solution for which its function had returned none"
+_CLOSING_SECONDS = 1
 
 
 class Formulation(ABC):
-    """A model of one instance, whose objective is minimised: cost = offset + unit * objective.
+    """The live model of an instance, to which constraints, variables and an objective can be added."""
 
-    Taking an `offset` and a common `unit` out of the data keeps the solver's numbers small.
-    """
-
+    # Inside, the objective is minimised, and cost = offset + unit * objective. Taking these two out of the
+    # data keeps the solver's numbers small.
     offset: int = 0
     unit: float = 1
     method = ""
+    choices: tuple[str, ...] = ()  # the families of variables that settle the solution, if any do
+    has_free_times = False  # continuous times, which a user's constraint can delay by any amount
 
     def __init__(self, instance: Any, search: Search, *, is_open: bool = False) -> None:
         self.instance = instance
         # Users may add constraints to an open model, so it must keep every solution: no symmetry
         # breaking, no dominance, and nothing derived from an incumbent.
         self.is_open = is_open
+        self._instance_objective: Any = None
+        self._own_objective: Any = None
+        self._sense: str = instance.sense
+        self._separators: list[Callable[[Any], Any]] = []
+        self._lock = threading.RLock()  # on the variables' values
         self.build(search)
 
     @classmethod
-    def opened(cls, instance: Any, method: str) -> Self:
-        model = cls(instance, Search(instance), is_open=True)
+    def opened(cls, instance: Any, method: str, search: Search | None = None) -> Self:
+        model = cls(instance, search or Search(instance), is_open=True)
         model.method = method
         return model
+
+    @property
+    def objective(self) -> Any:
+        """The objective as a linear expression, in your units and sense."""
+        if self._own_objective is not None:
+            return self._own_objective
+        if self._instance_objective is None:
+            self.tighten()
+            self._instance_objective = self.in_own_units()
+        return self._instance_objective
+
+    def set_objective(self, expression: Any, sense: str | None = None) -> None:
+        """Optimise a linear expression instead. `sense` is `min` or `max`; by default it stays as it is."""
+        if sense not in (None, "min", "max"):
+            raise InputError(f"the sense is {sense!r:.40}; expected min or max")
+        self.terms_of(expression)
+        self._own_objective, self._sense = expression, sense or self._sense
+
+    def add_lazy_cuts(self, function: Callable[[Any], Any]) -> None:
+        """`function(solution)` sees each candidate and returns linear constraints, or None.
+
+        A candidate that breaks one is dropped, and the constraint holds from then on.
+        """
+        if not callable(function):
+            raise InputError(f"expected a function that returns cuts, found {function!r:.60}")
+        self._separators.append(function)
+
+    @abstractmethod
+    def value(self, expression: Any) -> Any:
+        """A variable or expression in the last answer, or in a lazy cut's candidate. Integers are `int`."""
 
     @classmethod
     def check_options(cls, **options: Any) -> None:
         """Refuse an option's value before the model is built."""
 
-    def offer_decoded(self, search: Search, solution: Solution) -> None:
-        """A solver may break a rule by less than its tolerances; such a solution is passed over."""
-        try:
-            solution = self.instance.check(solution)
-        except InputError as error:
-            search.stats["reason"] = f"the solver's tolerances let through a solution in which {error}"
-        else:
-            search.offer(solution)
-
     @abstractmethod
     def build(self, search: Search) -> None:
         """State the model. Call `search.reserve` first, and `search.check` in long loops."""
 
-    @abstractmethod
-    def solve(self, search: Search, **options: Any) -> None:
-        """Hand the model and the search's incumbent to the solver."""
+    def tighten(self) -> None:
+        """Tie down the variables that only bound the cost from above, since a user may now reward them."""
 
     @abstractmethod
-    def admits(self, solution: Solution) -> bool:
-        """Whether a solution of the instance also meets the constraints that a user added."""
+    def in_own_units(self) -> Any:
+        """The instance's objective, as `objective` gives it."""
+
+    def own_number(self, cost: float) -> float:
+        """A cost in the user's units and sense."""
+        exact = Fraction(cost) * (1 if self.instance.sense == "min" else -1) / self.instance.scale.factor
+        return int(exact) if exact.denominator == 1 else float(exact)
+
+    @abstractmethod
+    def terms_of(self, expression: Any) -> Terms:
+        """Raises an InputError unless it is linear, and in this model's variables."""
+
+    def pricing(self) -> OpenPricing:
+        """For one solve of an open model."""
+        if self._own_objective is None and not self.has_free_times:
+            return OpenPricing(self.instance)
+        terms = self.terms_of(self.objective)
+        return OwnPricing(self.instance, terms, self._sense, self._instance_objective is not None)
+
+    @abstractmethod
+    def session(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> Session:
+        """The model as it stands now, ready for a solver. An open one needs its `pricing`."""
+
+    def solve(self, search: Search, **options: Any) -> None:
+        self.session(search, **options).run(search)
+
+
+class Session(ABC):
+    """A model on its way to a solver. Cuts and exclusions stay here, so the user's model is as it was."""
+
+    def __init__(self, model: Formulation) -> None:
+        self._model, self._is_closed = model, False
+
+    @abstractmethod
+    def run(self, search: Search) -> None:
+        """Solve, from the search's incumbent."""
+
+    @abstractmethod
+    def adopt(self, solution: Solution, search: Search) -> Point | None:
+        """The best point of an open model for a solution, or None if it breaks a user's constraint."""
+
+    @abstractmethod
+    def exclude(self, found: Point | Solution) -> None:
+        """Rule out the values that the model's `choices` have here."""
+
+    @abstractmethod
+    def _show(self, point: Point | None) -> None:
+        """Give the variables these values, or none."""
+
+    def close(self, answer: Point | None) -> None:
+        """Leave the answer in the variables, safe from a solver that is still winding down."""
+        self._is_closed = True
+        is_locked = self._model._lock.acquire(timeout=_CLOSING_SECONDS)  # a user's function may hang on to it
+        try:
+            self._show(answer)
+        finally:
+            if is_locked:
+                self._model._lock.release()
+
+    @contextmanager
+    def _variables(self) -> Iterator[None]:
+        """Sole use of their values. Offer nothing inside: that may wait for a thread that wants them."""
+        with self._model._lock:
+            if self._is_closed:
+                raise Stopped
+            yield
+
+    def _checked(self, solution: Solution, search: Search) -> Solution | None:
+        """A solver may break a rule by less than its tolerances; such a solution is passed over."""
+        try:
+            return self._model.instance.check(solution)
+        except InputError as error:
+            search.stats["reason"] = f"the solver's tolerances let through a solution in which {error}"
+            return None
+
+    def _lazy_cuts(self, point: Point) -> list[Any]:
+        """What the user's functions return for a point, broken or not."""
+        cuts: list[Any] = []
+        for function in self._model._separators:
+            self._show(point)
+            is_grouped = self._model.instance.solution_key == "groups"
+            solution = [group.tolist() for group in point.solution] if is_grouped else point.solution.tolist()
+            found = function(solution)
+            cuts += found if isinstance(found, Iterable) else [] if found is None else [found]
+        return cuts
+
+
+def flattened(family: Any) -> list[Any]:
+    """The variables in nested lists and mappings."""
+    if isinstance(family, Mapping | list):
+        entries = family.values() if isinstance(family, Mapping) else family
+        return [variable for entry in entries for variable in flattened(entry)]
+    return [family]

@@ -1,192 +1,270 @@
-"""Solves a Pyomo formulation with HiGHS: cuts on the relaxation, then the MIP in rounds of cuts."""
+"""Solves a MIP with HiGHS: cuts on the relaxation, then the MIP in rounds of cuts."""
 
 from __future__ import annotations
 
-from typing import Any
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import highspy
 import numpy as np
 
+from permopt.core.errors import InputError
 from permopt.core.search import Search
 from permopt.core.types import Reals
 from permopt.models.highs import Status, new_highs, run_highs
-from permopt.models.linear_form import LinearForm, SparseRows
+from permopt.models.linear_form import SparseRows
+
+if TYPE_CHECKING:
+    from permopt.models.mip_session import MipSession
+
+UNBOUNDED = "the objective is unbounded; give its variables bounds"
 
 _RELAXATION_ROUNDS = 200
 _LARGE = 1e6  # from here on, the default tolerances would blur a unit of cost
-_LARGEST_TRUSTED_COEFFICIENT = 1e7  # in a row; at 1e8, HiGHS has proved wrong optima
-_LARGEST_COEFFICIENT = 1e13  # at 8e14, it has crashed
-_NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+_LARGEST_COEFFICIENT = 1e13  # at 8e14, HiGHS has crashed
+_GAPS = ("mip_rel_gap", "mip_abs_gap")
+# With these, as with a larger tolerance, a bound of HiGHS's need not hold for our model.
+_UNSOUND = (
+    *("objective_bound", "solve_relaxation", "infinite_cost", "infinite_bound", "small_matrix_value"),
+    *("user_objective_scale", "user_bound_scale"),
+)
 
 
-def _load(highs: Any, form: LinearForm, lower: Reals, upper: Reals) -> None:
-    empty = np.zeros(0, dtype=np.int32)
-    highs.addCols(len(lower), form.cost, lower, upper, 0, empty, empty, np.zeros(0))
-    highs.changeObjectiveOffset(form.constant)
-    _add_rows(highs, form.rows)
+class HighsBackend:
+    def __init__(self, options: dict[str, Any]) -> None:
+        self._options: dict[str, Any] = {}
+        if options:
+            trial = highspy.Highs()
+            trial.setOptionValue("output_flag", False)
+            self._options = {name: _converted(trial, name, value) for name, value in options.items()}
+
+    def run(self, program: MipSession, search: Search) -> None:
+        try:
+            _Run(program, search, dict(self._options)).run()
+        except OverflowError:
+            search.stats["reason"] = "the numbers are too large for HiGHS"
+
+
+def _converted(highs: Any, name: str, value: Any) -> Any:
+    status, default = highs.getOptionValue(name)
+    if status != highspy.HighsStatus.kOk:
+        raise InputError(f"HiGHS has no option {name!r}")
+    given = str(value).lower() if isinstance(default, bool) else str(value)
+    try:
+        is_number = isinstance(default, str) or isinstance(default, bool) or not math.isnan(float(given))
+    except ValueError:
+        is_number = False
+    if not is_number or highs.setOptionValue(name, given) != highspy.HighsStatus.kOk:
+        raise InputError(f"the HiGHS option {name} cannot be {value!r:.60}")
+    return highs.getOptionValue(name)[1]
+
+
+def _load(highs: Any, program: MipSession, lower: Reals, upper: Reals) -> int:
+    """Returns how many blocks of rows went in."""
+    empty, blocks = np.zeros(0, dtype=np.int32), list(program.blocks)
+    highs.addCols(len(lower), program.cost, lower, upper, 0, empty, empty, np.zeros(0))
+    highs.changeObjectiveOffset(program.constant)
+    for rows in blocks:
+        _add_rows(highs, rows)
+    return len(blocks)
 
 
 def _add_rows(highs: Any, rows: SparseRows) -> None:
-    status = highs.addRows(len(rows.lower), rows.lower, rows.upper, len(rows.values), *rows[2:])
+    if np.abs(rows.values).max(initial=0) > _LARGEST_COEFFICIENT:
+        raise OverflowError
+    status = highs.addRows(len(rows.lower), rows.lower, rows.upper, len(rows.values), *rows[2:5])
     if status == highspy.HighsStatus.kError:
         raise OverflowError
 
 
-def _require_whole(highs: Any, form: LinearForm) -> None:
-    columns = np.flatnonzero(form.integer).astype(np.int32)
-    highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))
+def _set_whole(highs: Any, program: MipSession, are_whole: bool) -> None:
+    columns = np.flatnonzero(program.integer).astype(np.int32)
+    highs.changeColsIntegrality(len(columns), columns, np.full(len(columns), are_whole, dtype=np.uint8))
 
 
-def can_complete(form: LinearForm, point: Reals, search: Search) -> bool:
-    """Whether the point's missing values can be chosen so that it meets every bound and row."""
+def _point_in(highs: Any) -> Reals | None:
+    has_one = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    return np.array(highs.getSolution().col_value) if has_one else None
+
+
+def complete(program: MipSession, point: Reals, search: Search) -> Reals | None:
+    """The point with the best values for those that are NaN, if any keep every row."""
     known = ~np.isnan(point)
-    if (point < form.lower - 1e-6).any() or (point > form.upper + 1e-6).any():
-        return False
-    if known.all():
-        return form.rows.hold_at(point)
-    highs = new_highs(search)
-    _load(highs, form, np.where(known, point, form.lower), np.where(known, point, form.upper))
-    _require_whole(highs, form)
-    return bool(run_highs(highs, search) == Status.kOptimal)
-
-
-def is_trusted(form: LinearForm) -> bool:
-    """Whether a floating-point solver's bounds mean anything with these rows."""
-    return bool(np.abs(form.rows.values).max(initial=0) <= _LARGEST_TRUSTED_COEFFICIENT)
-
-
-def solve(model: Any, form: LinearForm, search: Search) -> None:
-    if not form.variables:
-        search.start_accepted = True
-        if form.rows.hold_at(np.zeros(0)):
-            search.offer(model.decode())
-        search.root_bound = search.cost
-        search.exhausted()
-        return
+    highs = new_highs(search, mip_feasibility_tolerance=1e-9)
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(search.stopped))
     try:
-        _Session(model, form, search).run()
+        _load(highs, program, np.where(known, point, program.lower), np.where(known, point, program.upper))
     except OverflowError:
-        search.stats["reason"] = "the numbers are too large for HiGHS"
+        return None
+    _set_whole(highs, program, True)
+    return _point_in(highs) if run_highs(highs, search) != Status.kUnbounded else None
 
 
-class _Session:
-    def __init__(self, model: Any, form: LinearForm, search: Search) -> None:
-        self.model, self.form, self.search = model, form, search
-        self.pending: list[Any] = []  # cuts that whole points of this round broke
+class _Run:
+    def __init__(self, program: MipSession, search: Search, options: dict[str, Any]) -> None:
+        self.program, self.search = program, search
         self.error: BaseException | None = None
-        self.trusted = is_trusted(form)
-        self.largest_cost = float(np.abs(form.cost).max(initial=0))
-        self.highs = new_highs(search, search.threads, output_flag=True, log_to_console=False)
-        largest = max(self.largest_cost, np.abs(form.rows.values).max(initial=0))
-        if largest > _LARGE or isinstance(model.unit, float):
-            self.highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
-            self.highs.setOptionValue("mip_abs_gap", 0.0)
-        if not self.trusted:
-            search.stats["reason"] = "the numbers are too large for the solver's tolerances to prove anything"
+        self.loaded = 0  # blocks of rows
+        self.handed_cost = search.cost  # of the last incumbent that HiGHS was given
+        search.limit(options.pop("time_limit", math.inf))
+        threads = options.pop("threads", 0) or search.threads
+        highs = self.highs = new_highs(search, threads, output_flag=True, log_to_console=False)
+        largest = max(np.abs(each).max(initial=0) for each in (program.cost, program.blocks[0].values))
+        if largest > _LARGE or isinstance(program.unit, float):
+            highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+            highs.setOptionValue("mip_abs_gap", 0.0)
+        self.is_sound = True
+        for name, value in options.items():
+            self._set_option(name, value)
+
+    def _set_option(self, name: str, value: Any) -> None:
+        ours = self.highs.getOptionValue(name)[1]
+        is_unsound = (name in _UNSOUND and value != ours) or (name.endswith("tolerance") and value > ours)
+        is_unsound |= name == "solver" and value not in ("choose", "simplex")  # its LP values are rough
+        if is_unsound or (name in _GAPS and value > ours):
+            self.search.loosened_by = name
+        self.is_sound &= not is_unsound
+        self.highs.setOptionValue(name, value)
 
     def run(self) -> None:
-        highs, search = self.highs, self.search
-        if np.abs(self.form.rows.values).max(initial=0) > _LARGEST_COEFFICIENT:
-            raise OverflowError
-        _load(highs, self.form, self.form.lower, self.form.upper)
-        highs.cbLogging.subscribe(self._read_log)
+        highs, search, program = self.highs, self.search, self.program
+        if search.log:
+            highs.cbLogging.subscribe(lambda event: self._guarded(search.log, event.message))
+        self.loaded = _load(highs, program, program.lower, program.upper)
+        self._try_start()
         highs.cbSimplexInterrupt.subscribe(self._interrupt_if_stopped)
         highs.cbIpmInterrupt.subscribe(self._interrupt_if_stopped)
-        self._confirm_start()
-        if self._cut_relaxation():
-            highs.cbSimplexInterrupt.clear()
-            highs.cbMipInterrupt.subscribe(self._follow_bound)
-            highs.cbMipImprovingSolution.subscribe(self._take_improvement)
-            _require_whole(highs, self.form)
-            while not search.stopped and self._solve_round():
-                pass
+        try:
+            if self._cut_relaxation():
+                highs.cbSimplexInterrupt.clear()
+                highs.cbMipInterrupt.subscribe(self._follow_bound)
+                highs.cbMipImprovingSolution.subscribe(lambda event: self._guarded(self._take, event))
+                if search.is_fed:
+                    highs.cbMipUserSolution.subscribe(lambda event: self._guarded(self._inject, event))
+                _set_whole(highs, program, True)
+                while not search.stopped and self._solve_round():
+                    pass
+        finally:
+            if program.distrust:
+                search.stats["reason"] = program.distrust
 
-    def _confirm_start(self) -> None:
-        """Have HiGHS judge the start before the relaxation, which may end the solve or use up its time."""
+    def _hand_over(self) -> Reals | None:
+        """Last before a run, since adding a row discards it."""
+        self.handed_cost = self.search.cost
+        if (point := self.program.start(self.search)) is not None:
+            known = np.flatnonzero(~np.isnan(point)).astype(np.int32)
+            self.highs.setSolution(len(known), known, point[known])
+        return point
+
+    def _try_start(self) -> None:
+        """See whether this solver makes the start its incumbent, now: the relaxation may end the solve."""
+        highs = self.highs
         if self.search.best is None:
             return
-        point = self.model.point_of(self.form, self.search.best)
-        known = ~np.isnan(point)
-        lower = np.where(known, np.maximum(point - 1e-9, self.form.lower), self.form.lower)
-        upper = np.where(known, np.minimum(point + 1e-9, self.form.upper), self.form.upper)
-        judge = new_highs(self.search, self.search.threads)
-        _load(judge, self.form, lower, upper)
-        _require_whole(judge, self.form)
-        self.search.start_accepted = run_highs(judge, self.search) == Status.kOptimal
+        presolve = highs.getOptionValue("presolve")[1]
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("time_limit", 0.0)
+        _set_whole(highs, self.program, True)
+        self._hand_over()
+        highs.run()
+        self.search.start_accepted = _point_in(highs) is not None
+        highs.setOptionValue("presolve", presolve)
+        _set_whole(highs, self.program, False)
+        highs.clearSolver()
 
     def _cut_relaxation(self) -> bool:
         """Returns whether the relaxation has a solution, or at least was not shown to have none."""
         for _ in range(_RELAXATION_ROUNDS):
             status = run_highs(self.highs, self.search)
-            if status in _NO_SOLUTION:
+            if status == Status.kInfeasible:
                 self._close()
                 return False
             if status != Status.kOptimal:
                 break
-            if self.trusted:
-                self.search.prove_root(self._bound(self.highs.getObjectiveValue()))
+            if self.is_sound and not self.program.distrust:
+                self.search.prove_root(self.program.bound(self.highs.getObjectiveValue(), self.search))
             self.search.check()
-            self.form.load_point(np.array(self.highs.getSolution().col_value))
-            if not self._add(list(self.model.separate())):
+            self.program.cut_relaxation(np.array(self.highs.getSolution().col_value), self.search)
+            if not self._add_cuts():
                 break
         return True
 
     def _solve_round(self) -> bool:
         """Solve the MIP with the cuts so far. Returns whether its optimum broke more."""
         highs, search = self.highs, self.search
-        highs.clearSolver()  # or the relaxation's point would be taken for a start
-        if search.best is not None:  # last, since adding a row discards it
-            point = self.model.point_of(self.form, search.best)
-            known = np.flatnonzero(~np.isnan(point)).astype(np.int32)
-            highs.setSolution(len(known), known, point[known])
-        highs.setOptionValue("time_limit", search.seconds_left + 1e-3)
-        highs.run()
-        if self.error:
-            raise self.error
-        status, info = highs.getModelStatus(), highs.getInfo()
+        status = self._run_mip()
+        info = highs.getInfo()
         search.count("nodes", max(0, info.mip_node_count))
         search.count("rounds")
-        if status in _NO_SOLUTION:
+        if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+            self._settle_unbounded()
+            return False
+        if status == Status.kInfeasible:
             self._close()
             return False
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            self._take(np.array(highs.getSolution().col_value))
-        if self.form.integer.any() and status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
+        if (point := _point_in(highs)) is not None:
+            self.program.take(point, search)
+        if self.program.integer.any() and status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
             self._prove(info.mip_dual_bound)
-        cuts, self.pending = self.pending, []
-        return status == Status.kOptimal and self._add(cuts)
+        if status != Status.kOptimal:
+            return False
+        if self._add_cuts():
+            return True
+        if not search.proved:
+            search.stats.setdefault("reason", "the solver's tolerances leave a gap")
+        return False
 
-    def _take(self, point: Reals) -> None:
-        self.form.load_point(np.where(self.form.integer, np.rint(point), point))
-        cuts = list(self.model.separate())
-        self.pending += cuts
-        if not cuts:
-            self.model.offer_decoded(self.search, self.model.decode())
-        elif not self.model.is_open and (repaired := self.model.repair()) is not None:
-            self.search.improve(repaired)
+    def _run_mip(self) -> Any:
+        self.highs.clearSolver()  # or the relaxation's point would be taken for a start
+        self._hand_over()
+        self.highs.setOptionValue("time_limit", self.search.seconds_left + 1e-3)
+        self.highs.run()
+        if self.error:
+            raise self.error
+        return self.highs.getModelStatus()
 
-    def _add(self, cuts: list[Any]) -> bool:
-        if cuts:
-            _add_rows(self.highs, self.form.rows_of(self.model.add_cuts(cuts)))
-            self.search.count("cuts", len(cuts))
-        return bool(cuts)
+    def _settle_unbounded(self) -> None:
+        """The relaxation may have no least value. Then the model has none either, or no solution at all."""
+        columns = np.arange(len(self.program.cost), dtype=np.int32)
+        self.highs.changeColsCost(len(columns), columns, np.zeros(len(columns)))
+        self.highs.cbMipInterrupt.clear()
+        self.highs.cbMipInterrupt.subscribe(self._interrupt_if_stopped)
+        while self.search.best is None and not self.search.stopped:
+            if self._run_mip() == Status.kInfeasible:
+                self._close()
+            elif (point := _point_in(self.highs)) is not None:
+                self.program.take(point, self.search)
+            if not self._add_cuts():
+                break
+        if self.search.best is not None and not self.program.distrust:
+            raise InputError(UNBOUNDED)
 
-    def _bound(self, objective: float) -> int:
-        floor = 5e-6 if isinstance(self.model.unit, float) else 1e-3
-        margin = floor + 1e-11 * max(abs(objective), self.largest_cost)
-        return int(self.model.cost_bound(objective, margin, self.search))
+    def _take(self, event: Any) -> None:
+        self.program.take(np.array(event.data_out.mip_solution), self.search)
+
+    def _inject(self, event: Any) -> None:
+        """HiGHS passes over a solution that is no better than its own."""
+        if self.search.cost < self.handed_cost:
+            self.handed_cost = self.search.cost
+            point = self.program.start(self.search)
+            if point is not None and not np.isnan(point).any():
+                event.data_in.setSolution(point)
+
+    def _add_cuts(self) -> bool:
+        fresh = self.program.blocks[self.loaded :]
+        self.loaded += len(fresh)
+        for rows in fresh:
+            _add_rows(self.highs, rows)
+        return bool(fresh)
 
     def _prove(self, objective: float) -> None:
-        if self.trusted:
-            self.search.prove(self._bound(objective))
+        if self.is_sound:
+            self.search.prove(self.program.bound(objective, self.search))
 
     def _close(self) -> None:
-        if self.trusted and self.search.best is None:
+        if self.is_sound and not self.program.distrust and self.search.best is None:
             self.search.exhausted()
-
-    def _read_log(self, event: Any) -> None:
-        if "MIP start solution is infeasible" in event.message and self.search.stats.get("rounds", 0) == 0:
-            self.search.start_accepted = False
 
     def _interrupt_if_stopped(self, event: Any) -> None:
         if self.search.stopped_by or self.error:
@@ -196,12 +274,10 @@ class _Session:
         self._guarded(self._prove, event.data_out.mip_dual_bound)
         self._interrupt_if_stopped(event)
 
-    def _take_improvement(self, event: Any) -> None:
-        self._guarded(self._take, np.array(event.data_out.mip_solution))
-
-    def _guarded(self, action: Any, argument: Any) -> None:
+    def _guarded(self, action: Callable[[Any], object] | None, argument: Any) -> None:
         """An exception must not cross HiGHS's C++ frames."""
         try:
-            action(argument)
+            if action:
+                action(argument)
         except BaseException as error:
             self.error = self.error or error

@@ -1,8 +1,8 @@
-"""A Pyomo model as the sparse arrays that HiGHS takes, which is far quicker than row by row."""
+"""A Pyomo model as sparse arrays, which a solver takes far quicker than row by row."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,11 @@ import pyomo.environ as pyo
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from permopt.core.errors import InputError
-from permopt.core.types import Array, Reals
+from permopt.core.types import Array, Flags, Ints, Reals
+from permopt.models.linearising import NESTED, Linearised
+
+_WHOLE_NOISE = 1e-13  # relative: 0.1 + 0.2 is at most 0.3
+_REAL_NOISE = 1e-8  # relative, in a row with continuous variables, which a solver computes
 
 
 class SparseRows(NamedTuple):
@@ -19,60 +23,121 @@ class SparseRows(NamedTuple):
     starts: Array  # one more than there are rows
     columns: Array
     values: Reals
+    origins: Sequence[Any] = ()  # the constraint behind each row, if they have one
 
-    def hold_at(self, point: Reals, tolerance: float = 1e-6) -> bool:
-        rows = np.repeat(np.arange(len(self.lower)), np.diff(self.starts))
-        sums = np.bincount(rows, self.values * point[self.columns], len(self.lower))
-        return bool(((sums >= self.lower - tolerance) & (sums <= self.upper + tolerance)).all())
+    @property
+    def owners(self) -> Ints:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self.lower)), np.diff(self.starts))
+
+    def name(self, row: int) -> str:
+        return f"the constraint {self.origins[row].name}" if self.origins else "a cut"
+
+    def by_row(self, combine: np.ufunc, entries: Reals, initial: float) -> Reals:
+        combined = np.full(len(self.lower), initial, dtype=float)
+        combine.at(combined, self.owners, entries)
+        return combined
+
+    def broken_at(self, point: Reals, integer: Flags) -> Ints:
+        """The rows that a point breaks, each judged by the size of its own terms."""
+        terms, is_real = self.values * point[self.columns], ~integer[self.columns]
+        sums, sizes = self.by_row(np.add, terms, 0), self.by_row(np.add, np.abs(terms), 0)
+        finest = self.by_row(np.minimum, np.where(is_real, np.abs(self.values), np.inf), np.inf)
+        has_reals = np.isfinite(finest)
+        noise = np.where(
+            has_reals, _REAL_NOISE * (sizes + np.where(has_reals, finest, 0)), _WHOLE_NOISE * sizes
+        )
+        return np.flatnonzero(~((sums >= self.lower - noise) & (sums <= self.upper + noise)))
+
+
+def no_good(columns: Array, point: Reals) -> SparseRows:
+    """Some of these binary variables differ from the point's."""
+    ones = point[columns] > 0.5
+    starts, lower = np.array([0, len(columns)], dtype=np.int32), np.array([1.0 - ones.sum()])
+    return SparseRows(lower, np.array([np.inf]), starts, columns.astype(np.int32), np.where(ones, -1.0, 1.0))
 
 
 class LinearForm:
     """Every variable is a column, fixed ones too."""
 
-    def __init__(self, model: Any, check: Callable[[], None]) -> None:
-        self._check = check
-        self.variables = list(model.component_data_objects(pyo.Var))
-        self._column = {id(variable): column for column, variable in enumerate(self.variables)}
-        bounds = [(v.value, v.value) if v.fixed else v.bounds for v in self.variables]
-        self.lower, self.upper = _limits(bounds)
-        self.integer = np.array([variable.is_integer() for variable in self.variables], dtype=bool)
-        objective = generate_standard_repn(next(model.component_data_objects(pyo.Objective)).expr)
+    def __init__(self, linear: Linearised, check: Callable[[], None]) -> None:
+        model, self._check = linear.model, check
+        stated = list(model.component_data_objects(pyo.Var, descend_into=NESTED))
+        self.variables = (
+            [linear.originals.get(id(each), each) for each in stated] if linear.originals else stated
+        )
+        self._column = {id(variable): column for column, variable in enumerate(stated)}
+        if linear.originals:
+            self._column |= {id(variable): column for column, variable in enumerate(self.variables)}
+        self._booleans = [(boolean, self._column[id(binary)]) for boolean, binary in linear.booleans]
+        self.lower, self.upper = limits([_fixed_bounds(v) if v.fixed else v.bounds for v in stated])
+        self.integer = np.array([variable.is_integer() for variable in stated], dtype=bool)
+        objective = generate_standard_repn(
+            next(model.component_data_objects(pyo.Objective, active=True)).expr
+        )
         self.cost = np.zeros(len(self.variables))
-        self.cost[self._columns_of(objective)] = objective.linear_coefs
+        self.cost[self.columns_of(objective.linear_vars)] = objective.linear_coefs
         self.constant = objective.constant
         self.rows = self.rows_of(model.component_data_objects(pyo.Constraint, active=True))
 
     def rows_of(self, constraints: Iterable[Any]) -> SparseRows:
-        limits, starts = [], [0]
+        origins, sides, starts = list(constraints), [], [0]
         columns: list[int] = []
         values: list[float] = []
-        for constraint in constraints:
+        for constraint in origins:
             self._check()
-            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-            terms = generate_standard_repn(body, quadratic=False)
+            try:
+                lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+                terms = generate_standard_repn(body, quadratic=False)
+                columns += self.columns_of(terms.linear_vars)
+            except (ValueError, TypeError, ArithmeticError) as error:
+                raise InputError(f"the constraint {constraint.name} cannot be used: {error}") from None
             if not terms.is_linear():
                 raise InputError(f"the constraint {constraint.name} is not linear")
-            limits.append([None if side is None else side - terms.constant for side in (lower, upper)])
-            columns += self._columns_of(terms)
+            if terms.constant != terms.constant:
+                raise InputError(f"the constraint {constraint.name} holds a NaN")
+            sides.append([None if side is None else side - terms.constant for side in (lower, upper)])
             values += terms.linear_coefs
             starts.append(len(columns))
         indices = (np.array(entries, dtype=np.int32) for entries in (starts, columns))
-        return SparseRows(*_limits(limits), next(indices), next(indices), np.array(values, dtype=float))
+        rows = SparseRows(
+            *limits(sides), next(indices), next(indices), np.array(values, dtype=float), origins
+        )
+        if not (finite := np.isfinite(rows.values)).all():
+            raise InputError(
+                f"{rows.name(rows.owners[finite.argmin()])} has a coefficient that is not finite"
+            )
+        return rows
 
     def read_point(self) -> Reals:
         """The variables' values, with NaN for those that have none."""
         return np.array([variable.value for variable in self.variables], dtype=float)
 
     def load_point(self, point: Reals) -> None:
-        for variable, value in zip(self.variables, point.tolist(), strict=True):
+        values = point.tolist()
+        for variable, value in zip(self.variables, values, strict=True):
             if not variable.fixed:
                 variable.set_value(None if value != value else value, skip_validation=True)
+        for boolean, column in self._booleans:
+            if not boolean.fixed:
+                boolean.set_value(None if values[column] != values[column] else values[column] > 0.5)
 
-    def _columns_of(self, terms: Any) -> list[int]:
-        return [self._column[id(variable)] for variable in terms.linear_vars]
+    def columns_of(self, variables: Iterable[Any]) -> list[int]:
+        try:
+            return [self._column[id(variable)] for variable in variables]
+        except KeyError:
+            stranger = next(variable for variable in variables if id(variable) not in self._column)
+            raise InputError(f"the variable {stranger.name} is not part of this model") from None
 
 
-def _limits(pairs: list[Any]) -> tuple[Reals, Reals]:
+def _fixed_bounds(variable: Any) -> tuple[float, float]:
+    if variable.value is None:
+        raise InputError(f"the variable {variable.name} is fixed, but has no value")
+    return variable.value, variable.value
+
+
+def limits(pairs: list[Any]) -> tuple[Reals, Reals]:
+    """Lower and upper ones, where None means that there is none."""
     sides = np.array(pairs, dtype=float).reshape(-1, 2)
     missing = np.isnan(sides)
     return np.where(missing[:, 0], -np.inf, sides[:, 0]), np.where(missing[:, 1], np.inf, sides[:, 1])

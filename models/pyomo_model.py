@@ -6,17 +6,24 @@ import logging
 import math
 import sys
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from numbers import Real
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
+from pyomo.core.expr.visitor import identify_variables
+from pyomo.repn.standard_repn import generate_standard_repn
 
 from permopt.core.errors import InputError, Stopped
 from permopt.core.search import Search
-from permopt.core.types import INFINITY, Solution
-from permopt.models import highs_backend, other_backend
-from permopt.models.formulation import Formulation
-from permopt.models.linear_form import LinearForm
+from permopt.core.types import Solution
+from permopt.models.formulation import CHANGED_OBJECTIVE, Formulation
+from permopt.models.linear_form import limits
+from permopt.models.mip_session import MipSession, find_backend
+from permopt.models.own_objective import Terms
+from permopt.models.pricing import OpenPricing
 
 # Measured, for `search.reserve`: a variable or a row in Pyomo and HiGHS together, and a coefficient.
 BYTES_PER_VARIABLE, BYTES_PER_ROW, BYTES_PER_TERM = 1000, 1000, 250
@@ -37,8 +44,11 @@ class PyomoFormulation(Formulation):
     def __init__(self, instance: Any, search: Search, *, is_open: bool = False) -> None:
         self.pyomo = pyo.ConcreteModel(name=instance.problem)
         self.pyomo.cuts = pyo.ConstraintList()
+        self._implied_integers: set[int] = set()
         super().__init__(instance, search, is_open=is_open)
         self._objectives = self._objective_state()
+        self._stated = next(self.pyomo.component_data_objects(pyo.Objective)).expr
+        self.own_variables = set(map(id, self.pyomo.component_data_objects(pyo.Var) if is_open else ()))
 
     @abstractmethod
     def encode(self, solution: Solution) -> None:
@@ -56,50 +66,82 @@ class PyomoFormulation(Formulation):
         """A solution near whole values that still break a cut, or None."""
         return None
 
-    @classmethod
-    def check_options(cls, solver: str = "highs", **options: Any) -> None:
-        if solver != "highs":
-            other_backend.find_solver(solver)
-
-    def solve(self, search: Search, solver: str = "highs", **options: Any) -> None:
-        if self._objective_state() != self._objectives:
-            raise InputError("the model's objective was changed; only constraints and variables may be added")
-        search.progress.admits = None  # from here on, solutions come from the model itself
-        form = LinearForm(self.pyomo, search.check)
-        search.stats.update(variables=len(form.variables), rows=len(form.rows.lower))
-        if solver == "highs":
-            highs_backend.solve(self, form, search)
-        else:
-            other_backend.solve(self, form, search, solver)
-        if self.is_open and search.best is not None:
-            self.encode(search.best)
-
-    def admits(self, solution: Solution) -> bool:
-        form = LinearForm(self.pyomo, lambda: None)
-        return highs_backend.can_complete(form, self.point_of(form, solution), Search(self.instance))
-
-    def point_of(self, form: LinearForm, solution: Solution) -> Any:
-        """The solution as a value for each column; NaN for the variables that a user added."""
-        fixed = [(variable, variable.value) for variable in form.variables if variable.fixed]
-        form.load_point(form.lower * math.nan)
-        self.encode(solution)
-        point = form.read_point()
-        for variable, value in fixed:  # encoding must not move a variable that the user fixed
-            variable.set_value(value, skip_validation=True)
-        return point
-
-    def add_cuts(self, cuts: Iterable[Any]) -> list[Any]:
-        return [self.pyomo.cuts.add(pyo.Constraint.Infeasible if cut is False else cut) for cut in cuts]
-
-    def cost_bound(self, objective: float, margin: float, search: Search) -> int:
+    def cost_bound(self, objective: float, margin: float) -> int:
         """A solver's bound on the objective, less a margin for its tolerances, as a bound on the cost."""
-        if not math.isfinite(objective):
-            return -INFINITY
         if isinstance(self.unit, float):
-            bound = int(self.offset) + math.ceil((objective - margin) * self.unit)
-        else:
-            bound = int(self.offset) + math.ceil(objective - margin) * int(self.unit)
-        return min(bound, search.cost) if self.is_open else bound
+            return int(self.offset) + math.ceil((objective - margin) * self.unit)
+        return int(self.offset) + math.ceil(objective - margin) * int(self.unit)
+
+    @classmethod
+    def check_options(cls, **options: Any) -> None:
+        find_backend(**options)
+
+    def session(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> MipSession:
+        if self._objective_state() != self._objectives:
+            raise InputError(CHANGED_OBJECTIVE)
+        return MipSession(self, search, pricing, find_backend(**options))
+
+    def value(self, expression: Any) -> Any:
+        if isinstance(expression, Real):
+            return expression
+        if not hasattr(expression, "is_expression_type") or expression.is_indexed():
+            raise InputError(f"expected one variable or expression, found {type(expression).__name__}")
+        value = pyo.value(expression, exception=False)
+        if value is None:
+            raise InputError(f"{expression!s:.60} has no value: the model has no answer yet")
+        if isinstance(value, bool):
+            return value
+        is_whole = all(variable.domain.isdiscrete() for variable in identify_variables(expression))
+        return int(value) if is_whole and value % 1 == 0 else float(value)
+
+    def in_own_units(self) -> Any:
+        variables = list(identify_variables(self._stated))
+        if isinstance(self.unit, int) and not self.has_free_times:
+            self._implied_integers = set(map(id, variables))
+        fixed = [variable for variable in variables if variable.fixed]
+        for variable in fixed:  # it may be freed again, so it must not become a constant
+            variable.unfix()
+        terms = generate_standard_repn(self._stated)
+        for variable in fixed:
+            variable.fix()
+        pairs = zip(terms.linear_coefs, terms.linear_vars, strict=True)
+        constant = self.own_number(int(self.offset) + self.unit * terms.constant)
+        return constant + pyo.quicksum(self.own_number(self.unit * weight) * x for weight, x in pairs)
+
+    def terms_of(self, expression: Any) -> Terms:
+        is_numeric = hasattr(expression, "is_numeric_type") and expression.is_numeric_type()
+        if not (isinstance(expression, Real) or (is_numeric and not expression.is_indexed())):
+            raise InputError(
+                f"expected a Pyomo expression as the objective, found {type(expression).__name__}"
+            )
+        terms = generate_standard_repn(expression, quadratic=False)
+        if not terms.is_linear():
+            raise InputError("the objective is not linear")
+        variables = list(terms.linear_vars)
+        for stranger in (variable for variable in variables if variable.model() is not self.pyomo):
+            raise InputError(f"the objective's variable {stranger.name} is not part of this model")
+        are_whole = all(
+            id(variable) in self._implied_integers or (variable.is_integer() and (variable.lb or 0) % 1 == 0)
+            for variable in variables
+        )
+        coefficients = np.array(terms.linear_coefs, dtype=float)
+        bounds = limits([variable.bounds for variable in variables])
+        return Terms(variables, coefficients, float(terms.constant), *bounds, are_whole)
+
+    def tie_to_largest(self, variable: Any, expressions: Sequence[Any], span: float) -> None:
+        """For `tighten`. The variable is at least each expression already, and at most `span` more."""
+        tie = self.new_block()
+        tie.pick = pyo.Var(range(len(expressions)), domain=pyo.Binary)
+        tie.one = pyo.Constraint(expr=sum(tie.pick.values()) == 1)
+        tie.meets = pyo.Constraint(
+            list(tie.pick), rule=lambda _, k: variable <= expressions[k] + span * (1 - tie.pick[k])
+        )
+
+    def new_block(self) -> Any:
+        """Under a name that the user has not taken."""
+        name = f"tie_{len(self.pyomo.component_map(pyo.Block))}"
+        self.pyomo.add_component(unique_component_name(self.pyomo, name), block := pyo.Block())
+        return block
 
     def _objective_state(self) -> list[Any]:
         objectives = self.pyomo.component_data_objects(pyo.Objective, active=True)

@@ -12,6 +12,7 @@ import permopt
 from permopt.cli.main import main
 from permopt.core.search import Search
 from permopt.instances.rationals import meaning
+from permopt.models.pricing import Pricing
 from permopt.outcome import build_result
 
 MAKERS = {
@@ -186,7 +187,7 @@ def test_a_bound_within_the_tolerance_is_a_proof():
         search = Search(tsp)
         search.offer(permopt.solve(tsp, "dp").solution["order"])
         search.prove(int(search.cost * (1 - shortfall)))
-        assert build_result(tsp, permopt.methods(tsp)[0], search, {}).status == status
+        assert build_result(Pricing(tsp), permopt.methods(tsp)[0], search, {}).status == status
 
 
 def test_route_cuts_give_no_false_bound_on_costs_of_very_unlike_size():

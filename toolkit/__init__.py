@@ -13,6 +13,7 @@ _HOMES = {
     "InputError": "core.errors",
     "InputWarning": "core.errors",
     "Result": "core.result",
+    "evaluate": "solving",
     "formulate": "solving",
     "heuristic": "plugins",
     "methods": "lookup",
@@ -63,6 +64,7 @@ if _TYPE_CHECKING:
     from permopt.plots.drawing import plot_progress as plot_progress
     from permopt.plugins import heuristic as heuristic
     from permopt.reading import read as read
+    from permopt.solving import evaluate as evaluate
     from permopt.solving import formulate as formulate
     from permopt.solving import solve as solve
     from permopt.studies.comparing import compare as compare

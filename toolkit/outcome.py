@@ -1,4 +1,4 @@
-"""Turns a finished search into a result in the user's units, checking it once more."""
+"""From a finished search to a result, with the answer checked once more apart from the engine."""
 
 from __future__ import annotations
 
@@ -14,45 +14,59 @@ from permopt.core.search import Search
 from permopt.core.types import INFINITY, MAX_TOTAL, Solution
 from permopt.instances.base import Instance
 from permopt.instances.scales import Unrounded
+from permopt.models.pricing import Point, Pricing
 
-_TOLERANCE = 1e-7  # of a proof on rounded data
 _TOO_WIDE = "the data span too many digits for a proof to a relative 1e-7"
+_WAITS = (
+    "the model's variables hold later times or higher costs than this solution needs by itself. "
+    "The objective counts them; the details, tables and pictures do not."
+)
 
 
-def build_result(instance: Instance, method: Method, search: Search, start: Mapping[str, Any]) -> Result:
+def in_own_units(pricing: Pricing, cost: Unrounded | None) -> float | None:
+    return None if cost is None or not -2 * MAX_TOTAL <= cost <= 2 * MAX_TOTAL else pricing.value(cost)
+
+
+def solution_record(instance: Instance, solution: Solution) -> Record:
+    return Record({instance.solution_key: _plain(solution)})
+
+
+def final_answer(pricing: Pricing, search: Search, start: Mapping[str, Any]) -> Any:
+    """The incumbent as it can be reported, or the start if the grid ranked that too low."""
+    best, first = _mended(pricing, search.best), _mended(pricing, start.get("found"))
+    if best is None or not start.get("taken"):
+        return best
+    return first if pricing.true_cost(first) < pricing.true_cost(best) else best
+
+
+def build_result(pricing: Pricing, method: Method, search: Search, start: Mapping[str, Any]) -> Result:
+    instance = pricing.instance
     with search.progress.lock:
-        if search.bound < INFINITY:
-            search.prove(instance.simple_bound())
+        if not search.proved:
+            search.prove(pricing.simple_bound())
         best, cost, bound, trace = search.best, search.cost, search.bound, list(search.progress.trace)
+        if best is not None and pricing.scored.cost(pricing.scored.check(best)) != cost:
+            raise EngineError("an engine changed the incumbent after it was checked")
+        best = final_answer(pricing, search, start)
 
     def value(scaled: Unrounded | None) -> float | None:
-        return (
-            None
-            if scaled is None or not -2 * MAX_TOTAL <= scaled <= 2 * MAX_TOTAL
-            else instance.value(scaled)
-        )
+        return in_own_units(pricing, scaled)
 
     def true_bound(scaled: int) -> Unrounded:
-        return scaled if abs(scaled) > 2 * MAX_TOTAL else instance.true_bound(scaled)
+        return scaled if abs(scaled) > 2 * MAX_TOTAL else pricing.true_bound(scaled)
 
-    if best is not None and instance.cost(instance.check(best)) != cost:
-        raise EngineError("an engine changed the incumbent after it was checked")
-    found, first = _priced(instance, search, best), _priced(instance, search, start.get("solution"))
-    best, upper = first if start.get("taken") and first[1] < found[1] else found  # the grid may misrank them
+    upper = INFINITY if best is None else pricing.true_cost(best)
     lower, reason = true_bound(bound), None
     if best is None:
         status = "infeasible" if bound >= INFINITY else "unknown"
         if status == "infeasible":
             reason = instance.contradiction() or "the search ruled out every candidate"
-        elif cost < INFINITY:
-            reason = _TOO_WIDE
     else:
-        tolerance = 0 if instance.scale.exact else _TOLERANCE * abs(float(upper))
-        status = "optimal" if upper - lower <= tolerance else "feasible"
-        if status == "optimal":
-            lower = upper
-        elif upper - true_bound(cost) > tolerance:
-            reason = _TOO_WIDE
+        reason = _TOO_WIDE if pricing.is_blurred(best, cost) else None
+        status = "optimal" if upper - lower <= pricing.tolerance(upper) and not reason else "feasible"
+        if search.loosened_by:
+            status, reason = "feasible", f"the solver option {search.loosened_by} loosens the proof"
+        lower = upper if status == "optimal" else min(lower, upper)
 
     def traced(at: float, above: int, below: int) -> list[float | None]:
         """Earlier incumbents are known only by their cost on the grid."""
@@ -65,24 +79,26 @@ def build_result(instance: Instance, method: Method, search: Search, start: Mapp
 
     proved = status in ("optimal", "infeasible") and search.stopped_by != "interrupt"
     stopped_by = search.stopped_by if search.stopped_by not in (None, "proof") else "done"
-    stats = {name: _plain(entry) for name, entry in dict(search.stats).items()}
+    stats = _plain(dict(search.stats))
+    doubt = stats.pop("reason", None)
+    solution = None if best is None else instance.check(pricing.solution_of(best))
     clock = search.budget.clock
     return Result(
         problem=instance.problem,
         instance=instance.name,
         method=method.name,
-        sense=instance.sense,
+        sense=pricing.sense,
         status=status,
         stopped_by="proof" if proved else str(stopped_by),
         objective=value(upper),
         bound=value(lower),
         gap=relative_gap(value(upper), value(lower)),
-        solution=None if best is None else Record({instance.solution_key: _plain(best)}),
+        solution=None if best is None else solution_record(instance, solution),
         labels=list(instance.labels),
-        details={} if best is None else _plain(instance.details(best) | instance.unit_details(best)),
-        reason=reason or stats.pop("reason", None),
-        warnings=list(instance.warnings),
-        warm_start=_start_record(start, search, value(first[1])),
+        details={} if best is None else _plain(instance.details(solution) | instance.unit_details(solution)),
+        reason=reason or (None if status == "optimal" else doubt),
+        warnings=[*instance.warnings, *[_WAITS] * (isinstance(best, Point) and best.waits)],
+        warm_start=_start_record(pricing, start, search),
         trace=[traced(*entry) for entry in trace],
         stats=stats
         | {"root_bound": value(root_bound), "seed": search.budget.seed, "threads": search.threads},
@@ -92,16 +108,9 @@ def build_result(instance: Instance, method: Method, search: Search, start: Mapp
     )
 
 
-def _priced(
-    instance: Instance, search: Search, solution: Solution | None
-) -> tuple[Solution | None, Unrounded]:
-    """The solution as it can be reported, and its cost in the user's own numbers."""
-    if solution is None:
-        return None, INFINITY
-    mended, admits = instance.mended(solution), search.progress.admits
-    if mended is not solution and admits and not admits(mended):
-        return None, INFINITY
-    return mended, instance.true_cost(mended)
+def _mended(pricing: Pricing, found: Any) -> Any:
+    """An open model's point was tested in the user's own numbers when it was found."""
+    return found if found is None or isinstance(found, Point) else pricing.instance.mended(found)
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -110,9 +119,15 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     return 0.0 if objective == bound else abs(objective - bound) / max(abs(objective), abs(bound))
 
 
-def _start_record(start: Mapping[str, Any], search: Search, objective: float | None) -> Record | None:
+def _start_record(pricing: Pricing, start: Mapping[str, Any], search: Search) -> Record | None:
+    """A start that an open model turns down has only the instance's objective."""
     if not start:
         return None
+    instance, objective = pricing.instance, None
+    if start.get("found") is not None:
+        objective = in_own_units(pricing, pricing.true_cost(_mended(pricing, start["found"])))
+    elif "solution" in start:
+        objective = instance.objective_of(instance.mended(start["solution"]))
     accepted = bool(start.get("taken") and search.start_accepted)
     seconds = start.get("seconds", 0.0)
     return Record(method=start["method"], objective=objective, seconds=seconds, accepted=accepted)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import threading
 import warnings
 from collections.abc import Callable
@@ -41,16 +42,22 @@ def register(problem: str, method: Method) -> None:
     _registered[problem, method.name] = method
 
 
-def as_method(function: Callable[..., Any], name: str) -> Method:
+def as_method(function: Callable[..., Any], name: str, improves: bool = False) -> Method:
+    """A function that `improves` is also given the incumbent, and may return None."""
+    kind = "improver" if improves else "heuristic"
+
     def run(instance: Any, search: Any) -> None:
+        given = [copy.deepcopy(search.best)] if improves else []
         try:
-            found = function(instance, search.rng)
+            found = function(instance, *given, search.rng)
         except Exception as error:
-            raise InputError(f"the heuristic {name!r} raised {type(error).__name__}: {error}") from error
+            raise InputError(f"the {kind} {name!r} raised {type(error).__name__}: {error}") from error
+        if improves and found is None:
+            return
         try:
             solution = checked_solution(instance, found)
         except InputError as error:
-            raise InputError(f"the heuristic {name!r} returned a bad solution: {error}") from None
+            raise InputError(f"the {kind} {name!r} returned a bad solution: {error}") from None
         search.offer(solution)
 
     summary = (getattr(function, "__doc__", None) or "").strip().partition("\n")[0]
@@ -58,17 +65,28 @@ def as_method(function: Callable[..., Any], name: str) -> Method:
 
 
 def checked_solution(instance: Any, given: Any) -> Any:
-    """A solution in any form that users hold one: positions, a `solution` object or a result."""
+    """A solution in any form that users hold one: positions, names, a `solution` object or a result."""
     given = getattr(given, "solution", given)
     if isinstance(given, dict):
         given = given.get("solution", given)
     if given is None:
         raise InputError("it holds no solution")
     if isinstance(given, dict):
+        if instance.solution_key == "assignment" and set(given) == set(instance.labels):
+            return instance.check(_positions(instance, [given[label] for label in instance.labels]))
         if instance.solution_key not in given:
             raise InputError(f"expected the key {instance.solution_key!r}, found {list(given)}")
         given = given[instance.solution_key]
-    return instance.check(given)
+    return instance.check(_positions(instance, given))
+
+
+def _positions(instance: Any, given: Any) -> Any:
+    if not isinstance(given, list | tuple):
+        return given
+    if given and all(isinstance(entry, str) for entry in given):
+        find = instance.site_position if instance.solution_key == "assignment" else instance.position
+        return list(map(find, given))
+    return [_positions(instance, group) for group in given] if instance.solution_key == "groups" else given
 
 
 def user_methods(problem: str, wanted: str | None = None) -> list[Method]:

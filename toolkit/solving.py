@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from permopt.catalogue import problem_named
@@ -15,12 +18,21 @@ from permopt.core.registry import Method, convert_options
 from permopt.core.result import Result
 from permopt.core.search import Search
 from permopt.core.supervisor import supervise
-from permopt.core.types import INFINITY
+from permopt.core.types import INFINITY, Solution
+from permopt.hooks import Progress, Watcher
 from permopt.instances.base import Instance
 from permopt.lookup import find_method
-from permopt.models.formulation import Formulation
-from permopt.outcome import build_result
-from permopt.warm_starts import Start, plan_starts, run_starts
+from permopt.models.formulation import Formulation, Session
+from permopt.models.pricing import OpenPricing, Pricing
+from permopt.outcome import build_result, final_answer
+from permopt.plugins import checked_solution
+from permopt.ranking import Ranking
+from permopt.search_options import split_options
+from permopt.warm_starts import Start, as_improver, plan_improver, plan_starts, run_starts
+
+_STILL_RUNNING = (
+    "the solver has not heeded the stop, and keeps a core busy until it does or the process ends."
+)
 
 
 def solve(
@@ -32,6 +44,12 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     memory_limit: float | None = None,
+    gap: float | None = None,
+    callback: Callable[[Progress], Any] | None = None,
+    improver: Callable[[Any, Any, Any], Any] | str | None = None,
+    solutions: int | None = None,
+    log: bool = False,
+    solver_options: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> Result:
     """Solve an instance, or a model from `formulate`, and check the answer.
@@ -40,12 +58,19 @@ def solve(
     callable, a solution, a result, a list of these, `"auto"` or `"none"`. `time_limit` is in seconds
     and `memory_limit` in gigabytes; `threads` defaults to all cores. Other keywords are options of the
     method or the warm start. At a limit, or on Ctrl-C, the best solution and bound so far come back.
+
+    The search stops at the relative `gap`, or when `callback(progress)` returns True.
+    `improver(instance, solution, rng)`, or a heuristic of that name, is given each incumbent. `solutions`
+    asks for the best so many. `log` prints the solver's log, and `solver_options` are its parameters.
     """
     budget = Budget(time_limit, threads, seed, memory_limit)
+    options |= {"gap": gap, "callback": callback, "improver": improver, "solutions": solutions, "log": log}
+    if solver_options not in (None, {}):
+        options["solver_options"] = solver_options
     return run_solve(instance, method, warm_start, budget, options)
 
 
-def formulate(instance: Instance, method: str = "mip") -> Formulation:
+def formulate(instance: Instance, method: str = "mip") -> Any:
     """The live model of a method: add constraints to its `.pyomo` or `.cpsat`, then `solve` it."""
     entry = find_method(_as_instance(instance), method)
     formulation = entry.load()
@@ -54,6 +79,17 @@ def formulate(instance: Instance, method: str = "mip") -> Formulation:
     if reason := instance.contradiction():
         raise InputError(f"{instance.name} has no solution to model: {reason}")
     return formulation.opened(instance, entry.name)
+
+
+def evaluate(instance: Instance, solution: Any) -> float:
+    """The objective of a solution, in your units. One that breaks a rule raises an `InputError`.
+
+    `solution` is positions, names, a `solution` object or a result.
+    """
+    checked = checked_solution(_as_instance(instance), solution)
+    if fault := instance.hidden_fault(checked):
+        raise InputError(fault)
+    return instance.objective_of(checked)
 
 
 def run_solve(
@@ -65,40 +101,115 @@ def run_solve(
     watch: Callable[[Search], None] | None = None,
 ) -> Result:
     """`solve`, with `watch` called many times a second for a live display."""
-    model = subject if isinstance(subject, Formulation) else None
-    instance = model.instance if model else _as_instance(subject)
-    if model and name not in (None, model.method):
-        raise InputError(f"this model is {model.method}, so it cannot be solved by {name}")
-    method = find_method(instance, model.method if model else "auto" if name is None else name)
-    starts = plan_starts(instance, method, warm_start)
-    own_options, start_options = _share_out(options, method, starts)
-    search = Search(instance, budget)
-    start_report: dict[str, Any] = {}
+    return _Solve(subject, name, warm_start, budget, options, watch).run()
 
-    def work() -> None:
-        if model:
-            search.progress.admits = model.admits
+
+class _Solve:
+    def __init__(
+        self,
+        subject: Instance | Formulation,
+        name: str | None,
+        warm_start: Any,
+        budget: Budget,
+        options: Mapping[str, Any],
+        watch: Callable[[Search], None] | None,
+    ) -> None:
+        model = self.model = subject if isinstance(subject, Formulation) else None
+        instance = self.instance = model.instance if model else _as_instance(subject)
+        if model and name not in (None, model.method):
+            raise InputError(f"this model is {model.method}, so it cannot be solved by {name}")
+        self.method = find_method(instance, model.method if model else "auto" if name is None else name)
+        self.hooks, options = split_options(options)
+        self.starts, self.improver = plan_starts(instance, self.method, warm_start), None
+        if "improver" in self.hooks:
+            self.improver = plan_improver(instance, self.hooks["improver"])
+        heuristics = [*self.starts, *filter(None, [self.improver])]
+        self.options, self.start_options = _share_out(options, self.method, heuristics)
+        self.pricing = model.pricing() if model else Pricing(instance)
+        self.search = Search(self.pricing.scored, budget)
+        if self.hooks.get("log"):
+            self.search.log = partial(print, end="", file=sys.stderr, flush=True)
+        self.watcher: Watcher | None = None
+        if self.hooks.keys() & {"gap", "callback", "improver"} or self.search.log:
+            gap, callback = self.hooks.get("gap"), self.hooks.get("callback")
+            self.watcher = Watcher(self.pricing, self.search, gap, callback, bool(self.search.log))
+        self.ranking = (
+            Ranking(self.pricing, self.search, self.hooks["solutions"]) if "solutions" in self.hooks else None
+        )
+        self.session: Session | None = None
+        self.start_report: dict[str, Any] = {}
+        self._watch, self._has_announced = watch, False
+
+    def run(self) -> Result:
+        search, answer = self.search, None
+        try:
+            try:
+                has_ended = supervise(search, self._work, self._on_tick)
+            finally:
+                if self.watcher:
+                    self.watcher.close()
+            with search.progress.lock:
+                result = build_result(self.pricing, self.method, search, self.start_report)
+                answer = final_answer(self.pricing, search, self.start_report)
+            if self.ranking:
+                result, has_ended = self._ranked(self.ranking, result, answer, has_ended)
+        finally:
+            if self.session:
+                self.session.close(answer)
+        if not has_ended:
+            warnings.warn(_STILL_RUNNING, RuntimeWarning, stacklevel=4)
+            result = replace(result, warnings=[*result.warnings, _STILL_RUNNING])
+        return result
+
+    def _ranked(self, ranking: Ranking, result: Result, answer: Any, has_ended: bool) -> tuple[Result, bool]:
+        if answer is not None and result.stopped_by not in ("time", "memory", "interrupt", "callback"):
+            model = self.model and self.session and (self.model, self.session)
+            work = partial(ranking.extend, answer, result.status == "optimal", self.method, model or None)
+            has_ended &= supervise(ranking.search, work, self._announce_compiling)
+        return ranking.attach(result, answer), has_ended
+
+    def _work(self) -> None:
+        if self.watcher:
+            self.watcher.open()
+        try:
+            self._search_from_starts()
+        finally:
+            if self.watcher:
+                self.watcher.wait()
+
+    def _search_from_starts(self) -> None:
+        instance, search = self.instance, self.search
+        if self.model:
+            assert isinstance(self.pricing, OpenPricing)
+            self.session = self.model.session(search, self.pricing, **self.options)
         elif _settle_without_search(instance, search):
             return
-        run_starts(instance, search, starts, start_options, start_report)
+        run_starts(instance, search, self.starts, self.start_options, self.start_report, self._adopt)
+        if self.watcher and self.improver:
+            self.watcher.improve_with(
+                as_improver(instance, search, self.improver, self.start_options, self._adopt)
+            )
+        if not self.session and not _is_formulation(self.method.load()):
+            search.start_accepted = self.method.takes_start
         search.check()
-        if model:
-            model.solve(search, **own_options)
+        if self.session:
+            self.session.run(search)
         else:
-            _run_method(instance, method, search, own_options)
+            _run_method(instance, self.method, search, self.options)
 
-    announced = False
+    def _adopt(self, solution: Solution) -> Any:
+        """What the search can be offered for a solution from outside the engine, if anything."""
+        return self.session.adopt(solution, self.search) if self.session else solution
 
-    def on_tick() -> None:
-        nonlocal announced
-        if budget.clock.compiled and not announced:
-            announced = True
+    def _announce_compiling(self) -> None:
+        if self.search.budget.clock.compiled and not self._has_announced:
+            self._has_announced = True
             print("permopt: compiling kernels for this method; later runs reuse them", file=sys.stderr)
-        if watch:
-            watch(search)
 
-    supervise(search, work, on_tick)
-    return build_result(instance, method, search, start_report)
+    def _on_tick(self) -> None:
+        self._announce_compiling()
+        if self._watch:
+            self._watch(self.search)
 
 
 def _as_instance(given: Any) -> Instance:
@@ -143,8 +254,6 @@ def _run_method(instance: Instance, method: Method, search: Search, options: dic
     search.is_main = True
     if improver := problem_named(instance.problem).improver:
         search.improver = lambda *arguments: load(improver)(*arguments)
-    if not _is_formulation(engine):
-        search.start_accepted = method.takes_start
     if method.kind == "heuristic" or method.name == "auto":
         search.prove(instance.simple_bound())
         search.check()

@@ -1,8 +1,8 @@
-"""Turns whatever a user gives as `warm_start` into the engine's first incumbent."""
+"""Turns whatever a user gives as `warm_start` into the engine's first incumbent, and runs an improver."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from numbers import Number
@@ -18,6 +18,7 @@ from permopt.core.types import Solution
 from permopt.instances.base import Instance
 from permopt.lookup import find_method
 from permopt.plugins import as_method, checked_solution
+from permopt.user_files import function_in_file
 
 _SHARE_OF_TIME = 0.2
 
@@ -33,6 +34,7 @@ class Start:
 
 
 def plan_starts(instance: Instance, method: Method, given: Any) -> list[Start]:
+    given = function_in_file(given)
     if given is None or (isinstance(given, str) and given == "none"):
         return []
     if isinstance(given, str):
@@ -48,6 +50,13 @@ def plan_starts(instance: Instance, method: Method, given: Any) -> list[Start]:
         raise InputError(f"the warm start is not a solution: {error}") from None
 
 
+def plan_improver(instance: Instance, given: Any) -> Start:
+    if isinstance(given, str):
+        return _named(instance, given, "improver")
+    name = getattr(given, "__name__", type(given).__name__)
+    return Start(name, as_method(given, name, improves=True))
+
+
 def _default(instance: Instance, method: Method) -> list[Start]:
     if method.kind == "heuristic" or method.name == "auto":  # these have their own
         return []
@@ -57,10 +66,11 @@ def _default(instance: Instance, method: Method) -> list[Start]:
     return [Start(name, by_name[name], optional=True) for name in fitting[:1]]
 
 
-def _named(instance: Instance, name: str) -> Start:
+def _named(instance: Instance, name: str, role: str = "start") -> Start:
     method = find_method(instance, "truncated-lexisearch" if name == "lexisearch" else name)
     if method.kind != "heuristic":
-        raise InputError(f"{name} is not a heuristic; solve with it first and pass its result as the start")
+        remedy = "; solve with it first and pass its result as the start" if role == "start" else ""
+        raise InputError(f"{name} is not a heuristic{remedy}")
     return Start(method.name, method)
 
 
@@ -81,15 +91,19 @@ def run_starts(
     starts: list[Start],
     options: Mapping[str, Any],
     report: dict[str, Any],
+    adopt: Callable[[Solution], Any],
 ) -> None:
     """Offer each start to the search, and keep `report` on the best. Their bounds are left behind."""
     began = search.budget.clock.now()
 
     def note(name: str, solution: Solution) -> None:
-        cost = instance.cost(solution)
-        taken = search.offer(solution)
-        if taken or "cost" not in report or (cost < report["cost"] and not report["taken"]):
-            report.update(method=name, solution=solution, cost=cost, taken=taken)
+        cost, found = instance.cost(solution), adopt(solution)
+        entry = {"method": name, "solution": solution, "found": found, "cost": cost}
+        if found is not None and search.progress.instance.cost(found) < search.cost:
+            report.update(entry, taken=True)  # first, since a callback may end the solve at this offer
+            search.offer(found)
+        elif "cost" not in report or (cost < report["cost"] and not report["taken"]):
+            report.update(entry, taken=False)
         report["seconds"] = search.budget.clock.now() - began
 
     for start in sorted(starts, key=lambda start: start.method is not None):
@@ -106,3 +120,30 @@ def run_starts(
                 if not start.optional:
                     raise
         report["seconds"] = search.budget.clock.now() - began
+
+
+def as_improver(
+    instance: Instance,
+    search: Search,
+    improver: Start,
+    options: Mapping[str, Any],
+    adopt: Callable[[Solution], Any],
+) -> Callable[[Solution], None]:
+    """Runs a heuristic from a solution, and offers the search what it finds."""
+    method, rng = improver.method, np.random.default_rng([search.budget.seed, 1])
+    assert method
+
+    def offer(solution: Solution) -> None:
+        if (found := adopt(solution)) is not None:
+            search.offer(found)
+
+    def improve(solution: Solution) -> None:
+        with search.subproblem(instance) as run:
+            run.rng = rng
+            run.offer(solution)
+            run.ration(_SHARE_OF_TIME)
+            method.load()(instance, run, **convert_options(method.options, options))
+        if run.best is not None and run.cost < instance.cost(solution):
+            offer(run.best)
+
+    return improve

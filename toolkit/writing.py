@@ -16,7 +16,7 @@ from permopt.core.result import Result
 from permopt.core.types import Solution
 from permopt.instances.base import Instance
 from permopt.instances.formats.json_form import format_instance
-from permopt.instances.formats.solutions import solution_rows
+from permopt.instances.formats.solutions import site_names, solution_rows
 from permopt.instances.formats.table_output import format_csv, format_workbook
 
 _SUMMARY = ("instance", "problem", "method", "status", "objective", "bound", "gap", "seconds")
@@ -68,6 +68,27 @@ def solved(result: Result) -> tuple[Instance, Solution]:
         raise InputError("a result read from JSON lacks its instance; solve that with it as the warm start")
     instance: Instance = result._solved
     return instance, instance.check(result.solution[instance.solution_key])
+
+
+def result_frame(result: Result) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise InputError("a data frame needs pandas: pip install pandas") from None
+    header, *rows = solution_rows(*solved(result))
+    return pandas.DataFrame(rows, columns=header)
+
+
+def named_solution(result: Result) -> Any:
+    if result.solution is None:
+        raise InputError(f"there is no solution to show: the status is {result.status}")
+    (key, solution), labels = next(iter(result.solution.items())), result.labels
+    if key == "assignment":
+        sites = site_names(solved(result)[0])
+        return {label: sites[site] for label, site in zip(labels, solution, strict=True)}
+    if key == "groups":
+        return [[labels[position] for position in group] for group in solution]
+    return [labels[position] for position in solution]
 
 
 def _format_result(result: Result, ending: str) -> bytes:

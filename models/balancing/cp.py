@@ -14,6 +14,7 @@ from permopt.models.cpsat_model import BYTES_PER_VARIABLE, CpFormulation
 
 
 class Stations(CpFormulation):
+    choices = ("x",)
     parameters = {"linearization_level": 1}
 
     def build(self, search: Search) -> None:
@@ -34,6 +35,10 @@ class Stations(CpFormulation):
             model.add(sum(times[j] * self.x[j, k] for j in tasks if (j, k) in self.x) <= line.capacity)
         for i, j in line.precedences.tolist():
             model.add(self.station[i] <= self.station[j])
+        for k in range(windows.stations if self.is_open else 0):  # an answer has no empty station
+            is_used = model.new_bool_var("")
+            model.add(self.stations <= k).only_enforce_if(~is_used)
+            model.add_bool_or(self.x[j, k] for j in tasks if (j, k) in self.x).only_enforce_if(is_used)
         model.minimize(self.stations)
 
     def encode(self, solution: list[Ints]) -> Iterable[tuple[Any, int]]:

@@ -17,6 +17,8 @@ from permopt.models.pyomo_model import BYTES_PER_ROW, BYTES_PER_TERM, BYTES_PER_
 
 
 class Stations(PyomoFormulation):
+    choices = ("x",)
+
     def build(self, search: Search) -> None:
         line, model = self.instance, self.pyomo
         windows, pairs = (
@@ -59,6 +61,10 @@ class Stations(PyomoFormulation):
         model.in_order = pyo.Constraint(overlaps, rule=in_order)
         model.leaves_room = pyo.Constraint(late, rule=leaves_room)
         model.no_gaps = pyo.Constraint(stations[1:], rule=lambda _, k: used[k] <= used[k - 1])
+        model.not_empty = pyo.Constraint(
+            stations if self.is_open else [],
+            rule=lambda _, k: used[k] <= sum(x[j, k] for j in tasks if (j, k) in x),
+        )
         model.stations = pyo.Objective(expr=sum(used.values()))
 
     def separate(self) -> Iterable[Any]:

@@ -23,6 +23,8 @@ from permopt.models.pyomo_model import BYTES_PER_TERM, BYTES_PER_VARIABLE, Pyomo
 class Assignment(PyomoFormulation):
     """Unless the model is open, the bins come in order of their largest item."""
 
+    choices = ("x",)
+
     def build(self, search: Search) -> None:
         instance, model, stock = self.instance, self.pyomo, Stock(self.instance)
         self._items = np.repeat(np.arange(instance.size), instance.counts)
@@ -51,6 +53,9 @@ class Assignment(PyomoFormulation):
         model.within_capacity = pyo.Constraint(bins, rule=within_capacity)
         model.opens_bin = pyo.Constraint(weightless, rule=lambda _, i, b: x[i, b] <= used[b])
         model.no_gaps = pyo.Constraint(bins[1:], rule=lambda _, b: used[b] <= used[b - 1])
+        model.not_empty = pyo.Constraint(
+            bins if self.is_open else [], rule=lambda _, b: used[b] <= sum(x[i, b] for i in copies)
+        )
         model.bins = pyo.Objective(expr=sum(used.values()))
 
     def separate(self) -> Iterable[Any]:

@@ -18,6 +18,7 @@ from permopt.models.cpsat_model import BYTES_PER_VARIABLE, CpFormulation
 class Bins(CpFormulation):
     """Unless the model is open, equal items are one kind, and bins come in order of their largest item."""
 
+    choices = ("x",)
     parameters = {"linearization_level": 1}
 
     def build(self, search: Search) -> None:
@@ -51,10 +52,31 @@ class Bins(CpFormulation):
         for b, used in enumerate(self.used):
             search.check()
             model.add(sum(contents[b]) <= capacity * used)
+            if self.is_open:  # an answer has no empty bin
+                model.add(sum(self.x[i, b] for i in range(len(sizes))) >= used)
             if b:
                 model.add_implication(used, self.used[b - 1])
         model.add(self.used[stock.bound - 1] == 1)
         model.minimize(sum(self.used))
+
+    def exclude(self, copy: Any, value: Callable[[Any], int], with_twins: bool) -> None:
+        """With its twins: some load is in fewer bins than here, however the bins are numbered."""
+        if not with_twins:
+            return super().exclude(copy, value, with_twins)
+        items, bins, is_rarer = range(self.instance.size), range(len(self.used)), []
+        loads = Counter(tuple(value(self.x[i, b]) for i in items) for b in bins)
+        for load, times in ((load, times) for load, times in loads.items() if any(load)):
+            holds = [copy.new_bool_var("") for _ in bins]  # true of each bin that has this load
+            for b in bins:
+                lacks = {i: copy.new_bool_var("") for i in items if load[i]}
+                for i, is_short in lacks.items():
+                    copy.add(self.x[i, b] < load[i]).only_enforce_if(is_short)
+                has_more = copy.new_bool_var("")
+                copy.add(sum(self.x[i, b] for i in items) > sum(load)).only_enforce_if(has_more)
+                copy.add_bool_or(holds[b], has_more, *lacks.values())
+            is_rarer.append(copy.new_bool_var(""))
+            copy.add(sum(holds) < times).only_enforce_if(is_rarer[-1])
+        copy.add_bool_or(is_rarer)
 
     def encode(self, solution: list[Ints]) -> Iterable[tuple[Any, int]]:
         if not self.is_open:

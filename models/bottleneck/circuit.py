@@ -22,7 +22,6 @@ class Circuit(circuit.Circuit):
     def add_objective(self) -> None:
         self.offset = self.instance.simple_bound()
         excess = (self.tour.costs - self.offset).clip(min=0)
-        self.beware_of(int(excess.max(initial=0)))
         self.longest = self.cpsat.new_int_var_from_domain(
             Domain.from_values(np.union1d(excess, 0).tolist()), "longest"
         )
@@ -30,6 +29,12 @@ class Circuit(circuit.Circuit):
             if over:
                 self.cpsat.add(self.longest >= over).only_enforce_if(x)
         self.cpsat.minimize(self.longest)
+
+    def tighten(self) -> None:
+        excess = (self.tour.costs - self.offset).clip(min=0).tolist()
+        self.cpsat.add_max_equality(
+            self.longest, [0, *(over * x for over, x in zip(excess, self.x.values(), strict=True))]
+        )
 
     def encode(self, solution: Ints) -> Iterator[tuple[Any, int]]:
         yield from super().encode(solution)

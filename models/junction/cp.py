@@ -18,6 +18,8 @@ from permopt.models.precedence_variables import ranks_from
 class JunctionCp(CpFormulation):
     """`before[i, j]`, for i < j, orders the units; `follows` is a tour whose node `size` is the outside."""
 
+    choices = ("before",)
+
     def build(self, search: Search) -> None:
         size = self.instance.size
         search.reserve(3 * BYTES_PER_VARIABLE * size**2, "the model")
@@ -25,7 +27,6 @@ class JunctionCp(CpFormulation):
         search.reserve(BYTES_PER_VARIABLE * len(table.instant) ** 3 / 8, "the model")
         model, release, time, lag = self.cpsat, table.release, table.time, table.lag
         self.offset, self.unit = table.opening, table.tick
-        self.beware_of(table.horizon)
 
         start = self.start = [
             model.new_int_var(release[i], table.horizon - time[i], f"start[{i}]") for i in table.units
@@ -51,6 +52,10 @@ class JunctionCp(CpFormulation):
         busy = [min((lag[i][j] for j in table.units if j != i), default=0) for i in table.units]
         model.add_no_overlap(model.new_fixed_size_interval_var(start[i], busy[i], "") for i in table.units)
         model.minimize(self.finish)
+
+    def tighten(self) -> None:
+        ends = (start + time for start, time in zip(self.start, self.timetable.time, strict=True))
+        self.cpsat.add_max_equality(self.finish, list(ends))
 
     def _before(self, i: int, j: int) -> Any:
         return self.before[i, j] if i < j else ~self.before[j, i]

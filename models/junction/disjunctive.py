@@ -18,6 +18,9 @@ from permopt.models.pyomo_model import BYTES_PER_ROW, PyomoFormulation
 class Disjunctive(PyomoFormulation):
     """`start[i]` is the paper's x and `finish` its y. `before[i, j]`, for i < j, orders the units."""
 
+    choices = ("before",)
+    has_free_times = True
+
     def build(self, search: Search) -> None:
         search.reserve(3 * BYTES_PER_ROW * self.instance.size**2, "the model")
         table = self.timetable = Timetable(self.instance, search, self.is_open)
@@ -45,6 +48,10 @@ class Disjunctive(PyomoFormulation):
         m.keeps_clear = pyo.Constraint(list(permutations(table.units, 2)), rule=keeps_clear)
         m.no_cycle = pyo.Constraint(list(combinations(table.instant, 3)), rule=no_cycle)
         m.last_finish = pyo.Objective(expr=m.finish)
+
+    def tighten(self) -> None:
+        m, table = self.pyomo, self.timetable
+        self.tie_to_largest(m.finish, [m.start[i] + table.time[i] for i in table.units], table.horizon)
 
     def encode(self, solution: Ints) -> None:
         m, starts, rank = self.pyomo, self.timetable.starts(solution), np.argsort(solution)

@@ -18,6 +18,7 @@ _BYTES_PER_TRIANGLE = 3000
 class Transitive(CpFormulation):
     """`before[i, j]`, for i < j, says that item i comes first."""
 
+    choices = ("before",)
     # Presolve finds nothing in these clauses, and takes long over it.
     parameters = {"linearization_level": 2, "cp_model_presolve": False, "cp_model_probing_level": 0}
 

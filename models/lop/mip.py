@@ -24,6 +24,8 @@ def no_three_cycle(model: Any, i: int, j: int, k: int) -> Any:
 class PairModel(PyomoFormulation):
     """`before[i, j]`, for i < j, says that item i comes first."""
 
+    choices = ("before",)
+
     def build(self, search: Search) -> None:
         model = self.pyomo
         pairs = self.pairs = Pairs(self.instance, split=not self.is_open)

@@ -16,6 +16,8 @@ from permopt.models.mwcs.forests import arcs_of, possible_starts, spanning_fores
 class Depths(CpFormulation):
     """`chosen[v]` picks a node at `depth[v]`, which is a `start[v]` of the tree or has one `arc[u, v]`."""
 
+    choices = ("chosen",)
+
     def build(self, search: Search) -> None:
         instance, model, nodes = self.instance, self.cpsat, range(self.instance.size)
         search.reserve(2 * BYTES_PER_VARIABLE * (instance.size + 2 * len(instance.edges)), "the model")

@@ -18,6 +18,8 @@ _BYTES_PER_ARC = 2 * BYTES_PER_VARIABLE + 2 * BYTES_PER_ROW + 8 * BYTES_PER_TERM
 class Flow(PyomoFormulation):
     """`chosen[v]` picks a node and `start[v]` the tree's top; its `arc[u, v]` carries `flow[u, v]`."""
 
+    choices = ("chosen",)
+
     def build(self, search: Search) -> None:
         instance, model, size = self.instance, self.pyomo, self.instance.size
         search.reserve(_BYTES_PER_ARC * (size + 2 * len(instance.edges)), "the model")

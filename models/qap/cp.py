@@ -18,6 +18,7 @@ from permopt.models.qap.costs import Costs
 class Sites(CpFormulation):
     """`site[i]` is the site of facility i; `own_cost[i]` and `pair_cost[i, k]`, for i < k, add up."""
 
+    choices = ("site",)
     parameters = {"linearization_level": 0}
 
     def build(self, search: Search) -> None:

@@ -18,6 +18,8 @@ from permopt.models.qap.costs import Costs
 class AdamsJohnson(PyomoFormulation):
     """`at[i, j]` puts facility i at site j. `both[i, k, j, l]`, for i < k, is `at[i, j] * at[k, l]`."""
 
+    choices = ("at",)
+
     def build(self, search: Search) -> None:
         model, costs, size = self.pyomo, Costs(self.instance), self.instance.size
         search.reserve(

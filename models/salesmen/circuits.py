@@ -17,6 +17,8 @@ from permopt.models.tsp.circuit import arc_literals
 class Circuits(CpFormulation):
     """x[r][i, j]: route r goes from i to j. y[r][i]: it visits i. `longest`, `shortest`: of the routes."""
 
+    choices = ("x",)
+
     def build(self, search: Search) -> None:
         model = self.cpsat
         routes = self.routes = RouteArcs(self.instance, search, BYTES_PER_VARIABLE, self.is_open)
@@ -28,7 +30,7 @@ class Circuits(CpFormulation):
             model.add(sum(x for (tail, _), x in self.x[0].items() if tail == 0) == routes.routes_a_layer)
         else:
             self._add_circuits()
-        lengths = [LinearExpr.weighted_sum(list(x.values()), routes.weights) for x in self.x]
+        lengths = self.lengths = [LinearExpr.weighted_sum(list(x.values()), routes.weights) for x in self.x]
         self.longest = self.shortest = None
         if self.instance.objective == "total":
             model.minimize(sum(lengths))
@@ -43,6 +45,12 @@ class Circuits(CpFormulation):
             if self.shortest is not None:
                 model.add(length >= self.shortest)
         model.minimize(self.longest if self.shortest is None else self.longest - self.shortest)
+
+    def tighten(self) -> None:
+        if self.longest is not None:
+            self.cpsat.add_max_equality(self.longest, self.lengths)
+        if self.shortest is not None:
+            self.cpsat.add_min_equality(self.shortest, self.lengths)
 
     def _add_circuits(self) -> None:
         model, routes, cities = self.cpsat, self.routes, range(1, self.routes.size)

@@ -24,6 +24,7 @@ _WIDEST_SPAN = 10**9  # past this, dividing sinks the smallest weights into the 
 
 
 class RouteCuts(PyomoFormulation):
+    choices = ("x",)
     complete = False
 
     def build(self, search: Search) -> None:
@@ -73,7 +74,7 @@ class RouteCuts(PyomoFormulation):
             model.cost = pyo.Objective(expr=pyo.quicksum(self.lengths))
             return
         domain = pyo.Reals if isinstance(self.unit, float) else pyo.Integers
-        most = (routes.size + 1) * max(map(abs, weights))
+        most = self._most = (routes.size + 1) * max(map(abs, weights))
         model.longest = pyo.Var(domain=domain, bounds=(-most, most))
         model.under_longest = pyo.Constraint(
             routes.layers, rule=lambda _, r: row(self.lengths[r] <= model.longest)
@@ -84,6 +85,13 @@ class RouteCuts(PyomoFormulation):
                 routes.layers, rule=lambda _, r: row(self.lengths[r] >= model.shortest)
             )
         model.cost = pyo.Objective(expr=model.longest - (model.shortest if objective == "spread" else 0))
+
+    def tighten(self) -> None:
+        model, objective = self.pyomo, self.instance.objective
+        if objective != "total":
+            self.tie_to_largest(model.longest, self.lengths, 2 * self._most)
+        if objective == "spread":
+            self.tie_to_largest(-model.shortest, [-length for length in self.lengths], 2 * self._most)
 
     def separate(self) -> Iterator[Any]:
         """A set without the depot holds fewer arcs than cities: of all routes together, then of each."""

@@ -12,8 +12,6 @@ from permopt.core.types import Solution
 from permopt.models.cpsat_model import BYTES_PER_VARIABLE, CpFormulation
 from permopt.models.scheduling.timetables import from_timetable
 
-_MOST_TICKS_FOR_THE_LP = 2**24  # from 2**28, CP-SAT's relaxation of intervals has cut off optima
-
 
 class Intervals(CpFormulation):
     """Job j ends at `finish[j]` ticks, on the machine m with `runs_on[m][j]`, and costs `charge[m][j]` there.
@@ -21,6 +19,8 @@ class Intervals(CpFormulation):
     With weighted tardiness the charge is the tardiness. With a cost function it is read from the table
     at `moment[j]`.
     """
+
+    choices = ("finish", "runs_on")
 
     def build(self, search: Search) -> None:
         instance, model, jobs = self.instance, self.cpsat, range(self.instance.size)
@@ -43,11 +43,18 @@ class Intervals(CpFormulation):
         self.moment: list[Any] = []
         self.looked_up: list[list[Any]] = []
         model.minimize(self._tardiness() if instance.curves is None else self._tabulated_costs(search))
-        if self.horizon > _MOST_TICKS_FOR_THE_LP:
-            self.parameters = {"linearization_level": 0}
-        rates = instance.weights * self.tick // self.unit * self.horizon
-        dearest = (rates if instance.curves is None else self.table).max()
-        self.beware_of(instance.size * max(self.horizon, int(dearest)))
+
+    def tighten(self) -> None:
+        model = self.cpsat
+        for (machine, job), due in np.ndenumerate(self.due):
+            charge, is_here = self.charge[machine][job], self.runs_on[machine][job]
+            model.add(charge == 0).only_enforce_if(~is_here)
+            if self.looked_up:
+                model.add(charge == self.looked_up[machine][job]).only_enforce_if(is_here)
+            else:
+                is_late = model.new_bool_var("")
+                model.add(charge == self.finish[job] - int(due)).only_enforce_if(is_late)
+                model.add(charge == 0).only_enforce_if(~is_late)
 
     def _fill_machine(self, machine: int) -> None:
         """Jobs that do not overlap, and all end by their total time, leave no idle time."""

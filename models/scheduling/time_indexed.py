@@ -23,6 +23,8 @@ class TimeIndexed(PyomoFormulation):
     Unless the model is open, machines that are all alike share one network.
     """
 
+    choices = ("ends",)
+
     def build(self, search: Search) -> None:
         instance, model = self.instance, self.pyomo
         self.is_pooled = not self.is_open and bool(instance.like_previous()[1:].all())

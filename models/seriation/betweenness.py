@@ -23,6 +23,8 @@ from permopt.models.seriation.layout import Layout
 class Betweenness(PyomoFormulation):
     """`before[i, j]`, for i < j, orders the rows. Each term of the objective adds its own variables."""
 
+    choices = ("before",)
+
     def build(self, search: Search) -> None:
         layout = self.layout = Layout(self.instance, self.is_open)
         size, marks = len(layout.rows), [len(rows) for rows in layout.marked.values()]
@@ -39,6 +41,14 @@ class Betweenness(PyomoFormulation):
             cost += self._priced_gaps(search)
         m.cost = pyo.Objective(expr=cost)
         self._families = list(m.component_map(pyo.Var))  # before a user adds any
+
+    def tighten(self) -> None:
+        def spanned(_: Any, i: int, k: int) -> Any:
+            return m.waits[i, k] <= sum(m.between[i, p, q] for p, q in combinations(self.layout.marked[k], 2))
+
+        m = self.pyomo
+        if "waits" in self._families:
+            self.new_block().spanned = pyo.Constraint(list(m.waits), rule=spanned)
 
     def _before(self, i: int, j: int) -> Any:
         return self.pyomo.before[i, j] if i < j else 1 - self.pyomo.before[j, i]

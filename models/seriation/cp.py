@@ -18,6 +18,8 @@ from permopt.models.seriation.layout import Layout
 class SeriationCp(CpFormulation):
     """`before[i, j]`, for i < j, orders the rows. Each term of the objective adds its own variables."""
 
+    choices = ("before",)
+
     def build(self, search: Search) -> None:
         layout = self.layout = Layout(self.instance, self.is_open)
         size, marks = len(layout.rows), int(layout.table.present.sum())
@@ -48,8 +50,10 @@ class SeriationCp(CpFormulation):
         self.parameters = (
             {"linearization_level": 2} if layout.per_gap else {"optimize_with_core": layout.linear}
         )
-        dearest = max(abs(base) * size + slope * layout.horizon for _, _, base, slope in layout.pieces)
-        self.beware_of(max(layout.horizon, sum(layout.weight) * dearest))
+
+    def tighten(self) -> None:
+        for cell, waits in self.waits.items():
+            self.cpsat.add_bool_and(self.arrived[cell], self.pending[cell]).only_enforce_if(waits)
 
     def _before(self, i: int, j: int) -> Any:
         return self.before[i, j] if i < j else ~self.before[j, i]

@@ -16,6 +16,8 @@ from permopt.models.seriation.layout import Layout
 class _TimesModel(PyomoFormulation):
     """`start[i]` is the paper's x, `arrival[k]` and `departure[k]` its α and β, and `before[i, j]` its δ."""
 
+    choices = ("before",)
+    has_free_times = True
     domain: Any
     halved: bool
 

@@ -17,6 +17,7 @@ from permopt.models.pyomo_model import BYTES_PER_TERM, BYTES_PER_VARIABLE, Pyomo
 class AssignmentModel(PyomoFormulation):
     """x[i, j] = 1 if j comes straight after i. Only the arcs that a feasible path can use have one."""
 
+    choices = ("x",)
     bytes_per_arc = BYTES_PER_VARIABLE + 3 * BYTES_PER_TERM
 
     def build(self, search: Search) -> None:

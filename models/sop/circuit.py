@@ -18,6 +18,8 @@ from permopt.models.cpsat_model import BYTES_PER_VARIABLE, CpFormulation
 class Circuit(CpFormulation):
     """`x[i, j]`: j comes straight after i. `step[i]`: node i's place in the order, from 0."""
 
+    choices = ("x",)
+
     def build(self, search: Search) -> None:
         search.reserve(2 * BYTES_PER_VARIABLE * int(self.instance.usable.sum()), "the model")
         network, model = Network.of(self.instance, search), self.cpsat

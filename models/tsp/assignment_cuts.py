@@ -21,6 +21,7 @@ from permopt.models.tsp.rows import by_city, cut_off_sets, inside, row, values_o
 
 
 class AssignmentCuts(PyomoFormulation):
+    choices = ("x",)
     complete = False
 
     def as_tsp(self, search: Search) -> Tsp:

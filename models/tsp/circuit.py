@@ -26,6 +26,8 @@ def arc_literals(model: Any, arcs: list[Arc], search: Search, name: str = "x") -
 class Circuit(CpFormulation):
     """x[i, j]: the tour goes from i to j. y[i]: it visits the optional city i. step[i]: the index of i."""
 
+    choices = ("x",)
+
     def as_tsp(self, search: Search) -> Tsp:
         return self.instance
 

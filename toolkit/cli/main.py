@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import gc
 import os
 import sys
@@ -19,8 +20,10 @@ from permopt.core.clock import load
 from permopt.core.errors import InputError
 from permopt.core.registry import Option, count, switch
 from permopt.instances.formats.tables.shapes import SHAPES
+from permopt.search_options import SEARCH_OPTIONS
 
 EXIT_SOLVED, EXIT_UNSOLVED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 0, 1, 2, 130
+_WRITE_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 _CHOICES = (
     (
         Option("column", "read the column with this heading, or number, as this role", repeats=True),
@@ -84,6 +87,9 @@ def _add_limits(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, metavar="N", help="default: all cores (in a study, one)")
     parser.add_argument("--memory-limit", type=float, metavar="GB", help="default: 3/4 of what is free")
     parser.set_defaults(options={})
+    group = parser.add_argument_group("search options")
+    for option in SEARCH_OPTIONS:
+        _add_option(group, option, "options", option.help.replace("%", "%%"))
     methods = [method for problem in problems().values() for method in problem.methods]
     options = {option.flag: option for method in methods for option in method.options}
     listing = f"`permopt methods --problem P` explains them: {', '.join(sorted(options))}"
@@ -111,7 +117,10 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("file", metavar="FILE", help="an instance, or - for standard input")
     solve.add_argument("--method", default="auto", metavar="M", help="see permopt methods; default: auto")
     solve.add_argument(
-        "--warm-start", default="auto", metavar="W", help="heuristics or solution files, auto, or none"
+        "--warm-start",
+        default="auto",
+        metavar="W",
+        help="heuristics, solution files, mine.py:function, auto, or none",
     )
     solve.add_argument("--seed", type=int, default=0, metavar="K")
     solve.add_argument("--json", action="store_true", help="print the result as one JSON object")
@@ -164,13 +173,16 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def complain(error: object) -> None:
-    print(printable(f"permopt: error: {error}"), file=sys.stderr)
+    with suppress(OSError):  # the exit status still tells
+        print(printable(f"permopt: error: {error}"), file=sys.stderr)
 
 
 def main(words: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(words)
     try:
-        return int(load(f"permopt.cli.{arguments.command}:run")(arguments))
+        status = int(load(f"permopt.cli.{arguments.command}:run")(arguments))
+        sys.stdout.flush()
+        return status
     except InputError as error:
         complain(error)
         return EXIT_BAD_INPUT
@@ -181,6 +193,11 @@ def main(words: Sequence[str] | None = None) -> int:
         return EXIT_INTERRUPTED
     except BrokenPipeError:
         return EXIT_UNSOLVED
+    except OSError as error:
+        if error.errno not in _WRITE_ERRORS:
+            raise
+        complain(f"cannot write the output: {error.strerror}")
+        return EXIT_BAD_INPUT
 
 
 def run() -> None:
@@ -190,10 +207,16 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     warnings.formatwarning = lambda message, *_, **__: printable(f"permopt: warning: {message}\n")
-    status = main()
+    try:
+        status = main()
+    except SystemExit as ending:  # argparse has printed its help, or an error
+        status = int(ending.code or 0)
+    is_stuck = any(thread.name == "permopt-engine" for thread in threading.enumerate())
     for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError):
+        try:
             stream.flush()
-    if any(thread.name == "permopt-engine" for thread in threading.enumerate()):
-        os._exit(status)  # a solver that is still winding down would crash or delay a normal exit
+        except OSError as error:
+            is_stuck, status = True, status or (0 if isinstance(error, BrokenPipeError) else EXIT_BAD_INPUT)
+    if is_stuck:  # a normal exit would wait for the solver, or fail on the stream again
+        os._exit(status)
     sys.exit(status)

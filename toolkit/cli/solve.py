@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import os
+import sys
 from argparse import Namespace
+from contextlib import redirect_stdout
 from typing import Any
 
 from permopt.cli.inputs import instance_of
@@ -20,6 +22,7 @@ from permopt.lookup import methods
 from permopt.plots.drawing import PICTURE_ENDINGS, new_axes, picture, plot
 from permopt.reading import read_answer
 from permopt.solving import run_solve
+from permopt.user_files import names_function
 from permopt.writing import check_output, result_endings, save, write
 
 
@@ -34,7 +37,8 @@ def run(arguments: Namespace) -> int:
             check_output(path, endings)
     starts = _warm_starts(instance, arguments.warm_start)
     budget = Budget(arguments.time_limit, arguments.threads, arguments.seed, arguments.memory_limit)
-    with live_progress(instance) as watch:
+    # What a user's function prints must not mix with the result.
+    with live_progress(instance) as watch, redirect_stdout(sys.stderr):
         result = run_solve(instance, arguments.method, starts, budget, arguments.options, watch)
     try:
         print(json.dumps(result.to_dict()) if arguments.json else describe(instance, result), flush=True)
@@ -49,7 +53,9 @@ def run(arguments: Namespace) -> int:
 
 def _warm_starts(instance: Instance, text: str) -> list[Any]:
     def is_file(word: str) -> bool:
-        if not (os.path.isfile(word) or any(sign in word for sign in ("/", os.sep, "."))):
+        if names_function(word) or not (
+            os.path.isfile(word) or any(sign in word for sign in ("/", os.sep, "."))
+        ):
             return False
         return word not in ("auto", "none", *(method.name for method in methods(instance.problem)))
 

@@ -18,6 +18,7 @@ from permopt.outcome import relative_gap
 _QUIET_SECONDS = 0.5
 _REFRESH_SECONDS = 0.1
 _STOPS = {"time": "the time limit", "memory": "the memory limit", "interrupt": "Ctrl-C"}
+_STOPS |= {"gap": "the gap", "callback": "the callback"}
 
 
 @contextmanager
@@ -71,7 +72,20 @@ def describe(instance: Instance, result: Result) -> str:
             facts |= _by_name(instance, result.solution[instance.solution_key])
     table = [*result.stats["search_table"], ""] if "search_table" in result.stats else []
     blocks = ["\n".join([*table, *aligned(facts)]), sketch, dates and _timetable(instance.item, dates)]
-    return printable("\n\n".join(filter(None, blocks)))
+    return printable("\n\n".join(filter(None, [*blocks, _ranking(instance, result)])))
+
+
+def _ranking(instance: Instance, result: Result) -> str | None:
+    if not result.solutions:
+        return None
+    rows = [["rank", "objective", "solution"]]
+    for rank, entry in enumerate(result.solutions, 1):
+        parts = _by_name(instance, entry["solution"][instance.solution_key]).values()
+        rows.append([str(rank), as_text(entry["objective"]), " | ".join(map(as_text, parts))])
+    title = (
+        "the best solutions, proved" if result.solutions_proved else "the best solutions found, not proved"
+    )
+    return "\n".join([title, *tabulated(rows)])
 
 
 def _timetable(item: str, dates: dict[str, list[str]]) -> str:

@@ -14,6 +14,7 @@ from permopt.core.registry import names
 from permopt.instances.base import Instance
 from permopt.instances.formats.table_output import format_csv
 from permopt.reading import read
+from permopt.search_options import split_options
 from permopt.studies.cluster import run_on_cluster
 from permopt.studies.plan import Limits, Run, plan_runs
 from permopt.studies.processes import run_locally
@@ -21,6 +22,7 @@ from permopt.studies.records import COLUMNS, failed
 from permopt.studies.report import report_html
 from permopt.studies.store import Store
 from permopt.studies.study import Study
+from permopt.user_files import function_in_file
 
 
 def compare(
@@ -40,8 +42,8 @@ def compare(
 
     `seeds` is a count or a list. With the folder `output`, each run is stored as it ends, the same call
     again does only what is missing, and `results.csv` and `report.html` are written. `cluster` is a Dask
-    `Client` or a scheduler's address. Other keywords go to the methods that have such an option.
-    On Ctrl-C, the runs so far come back.
+    `Client` or a scheduler's address. `gap`, `improver` and the like go to every run, and other keywords to
+    the methods that have such an option. On Ctrl-C, the runs so far come back.
     """
     given = [instances] if isinstance(instances, Instance | str | os.PathLike) else instances
     subjects = [each if isinstance(each, Instance) else read(each) for each in given]
@@ -106,7 +108,7 @@ def _plan(
     options: Mapping[str, Any],
 ) -> list[Run]:
     listed = names(warm_starts) if isinstance(warm_starts, Iterable) else [warm_starts]
-    starts = ["none" if start is None else start for start in listed]
+    starts = ["none" if start is None else function_in_file(start) for start in listed]
     starts = [s for k, s in enumerate(starts) if not (isinstance(s, str) and s in map(str, starts[:k]))]
     seeds = list(dict.fromkeys(seeds if isinstance(seeds, Iterable) else range(seeds)))
     method_names = list(dict.fromkeys(names(methods)))
@@ -124,4 +126,6 @@ def _plan(
         None if each is None else float(each) for each in (limits.seconds, limits.gigabytes)
     )
     limits = Limits(None if seconds == float("inf") else seconds, checked[0].threads, gigabytes)
+    hooks, others = split_options(options)
+    options = {name: value for name, value in (hooks | others).items() if name in others or value}
     return plan_runs(instances, method_names, starts, [budget.seed for budget in checked], limits, options)

@@ -13,12 +13,13 @@ from typing import Any
 import permopt
 from permopt.catalogue import problem_named
 from permopt.core.errors import InputError, Unsupported
-from permopt.core.registry import Method, Option, convert_options
+from permopt.core.registry import Method, convert_options
 from permopt.instances.base import Instance
 from permopt.instances.formats.json_form import format_instance
 from permopt.lookup import find_method, methods
+from permopt.search_options import SEARCH_OPTIONS
 from permopt.studies.shipping import pack
-from permopt.warm_starts import plan_starts
+from permopt.warm_starts import plan_improver, plan_starts
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def plan_runs(
     limits: Limits,
     options: Mapping[str, Any],
 ) -> list[Run]:
-    _refuse_unknown_names(instances, method_names, warm_starts)
+    _refuse_unknown_names(instances, method_names, [*warm_starts, options.get("improver")])
     start_names = list(_distinct([_start_name(start) for start in warm_starts]))
     runs = []
     used: set[str] = set()
@@ -61,8 +62,8 @@ def plan_runs(
             refusal, taken, own = _fit(instance, method, start, options)
             used |= taken.keys()
             setup = pack((start, taken, own))
-            has_user_code = bool(own) or not isinstance(start, str)
-            settings = setup if has_user_code or any(map(callable, taken.values())) else sorted(taken.items())
+            has_user_code = bool(own) or not isinstance(start, str) or any(map(callable, taken.values()))
+            settings = setup if has_user_code else sorted(taken.items())
             for seed in seeds:
                 names = {"instance": name, "problem": instance.problem, "size": instance.size}
                 names |= {"method": method, "warm_start": start_name, "seed": seed}
@@ -92,12 +93,14 @@ def _fit(
     """Why the pair does not fit, the options that it takes, and the user's heuristics in it."""
     try:
         method = find_method(instance, name)
-        involved = [method, *(each.method for each in plan_starts(instance, method, start) if each.method)]
+        heuristics = plan_starts(instance, method, start)
+        heuristics += [plan_improver(instance, options["improver"])] if "improver" in options else []
+        involved = [method, *(each.method for each in heuristics if each.method)]
     except Unsupported as error:
         return str(error), {}, []
     except InputError as error:
         return str(error).partition(" It has:")[0], {}, []
-    taken: dict[str, Option] = {}
+    taken = {option.name: option for option in SEARCH_OPTIONS if option.name in options}
     for each in reversed(involved):
         taken |= {option.name: option for option in each.options if option.name in options}
     try:

@@ -62,10 +62,11 @@ def make_run(run: Run, gigabytes: float, beat: Callable[[float], None]) -> dict[
 
 def _is_clean(record: dict[str, Any]) -> bool:
     """Whether the next run would find no engine still winding down here, and no memory held."""
-    engines = [thread for thread in threading.enumerate() if thread.name == "permopt-engine"]
+    engines = [thread for thread in threading.enumerate() if thread.name.startswith("permopt-")]
     for engine in engines:
         engine.join(0.1)
-    return record.get("stopped_by") in ("proof", "done", "time") and not any(e.is_alive() for e in engines)
+    is_calm = record.get("stopped_by") in ("proof", "done", "time", "gap", "callback")
+    return is_calm and not any(engine.is_alive() for engine in engines)
 
 
 def _listen(requests: IO[bytes], inbox: queue.Queue[Any]) -> None:

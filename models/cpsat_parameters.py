@@ -1,0 +1,88 @@
+"""CP-SAT's parameters: those that keep its proofs true on long numbers, and a user's own."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from permopt.core.errors import InputError
+
+_WORD = 2**31
+_MOST_TICKS_FOR_THE_LP = 2**24  # from 2**28, CP-SAT's relaxation of intervals has cut off optima
+_NO_PRESOLVE = {"cp_model_presolve": False, "cp_model_probing_level": 0}
+
+GAPS = ("relative_gap_limit", "absolute_gap_limit")
+# With these values, CP-SAT solves another model than ours, or trusts floating point.
+_UNSOUND = {
+    "fix_variables_to_their_hinted_value": True,
+    "instantiate_all_variables": False,
+    "use_exact_lp_reason": False,
+}
+
+
+def guards_for(proto: Any) -> dict[str, Any]:
+    """Presolve overflows 32 bits on some rows (or-tools 5293), and with probing loses optima on others."""
+    reach = [max(map(abs, variable.domain)) for variable in proto.variables]
+
+    def total(linear: Any) -> int:
+        terms = zip(linear.vars, linear.coeffs, strict=True)
+        return sum(abs(weight) * max(reach[index if index >= 0 else ~index], 1) for index, weight in terms)
+
+    largest, has_intervals = max(reach, default=0), False
+    for constraint in proto.constraints:
+        if constraint.has_linear():
+            largest = max(largest, total(constraint.linear))
+        elif constraint.has_lin_max():
+            largest = max(largest, *map(total, constraint.lin_max.exprs), total(constraint.lin_max.target))
+        elif constraint.has_interval():
+            has_intervals = True
+    guards: dict[str, Any] = {}
+    if total(proto.objective) >= _WORD:
+        is_boolean = all(reach[index if index >= 0 else ~index] <= 1 for index in proto.objective.vars)
+        guards |= {"presolve_inclusion_work_limit": 0} if is_boolean else _NO_PRESOLVE
+    if largest >= _WORD:
+        guards |= _NO_PRESOLVE
+    if has_intervals and largest > _MOST_TICKS_FOR_THE_LP:
+        guards["linearization_level"] = 0
+    return guards
+
+
+def checked_parameters(options: Mapping[str, Any]) -> dict[str, Any]:
+    """A user's options, each of which CP-SAT takes."""
+    for name, value in options.items():
+        set_parameter(cp_model.CpSolver().parameters, name, value)
+    return dict(options)
+
+
+def set_parameter(parameters: Any, name: str, value: Any) -> None:
+    if not (isinstance(name, str) and hasattr(parameters, f"clear_{name}")) and not _is_listed(
+        parameters, name
+    ):
+        raise InputError(f"CP-SAT has no parameter {name!r}")
+    try:
+        if _is_listed(parameters, name):
+            getattr(parameters, name).extend([value] if isinstance(value, str) else value)
+        else:
+            kind = type(getattr(parameters, name))
+            is_named = isinstance(value, str) and hasattr(kind, "__members__")
+            setattr(parameters, name, kind.__members__[value] if is_named else _as(kind, value))
+    except (TypeError, ValueError, KeyError):
+        raise InputError(f"the CP-SAT parameter {name} cannot be {value!r:.60}") from None
+
+
+def _is_listed(parameters: Any, name: str) -> bool:
+    return hasattr(getattr(parameters, str(name), None), "extend")
+
+
+def _as(kind: Any, value: Any) -> Any:
+    return kind(value) if hasattr(kind, "__members__") and isinstance(value, int) else value
+
+
+def unsound_among(options: Mapping[str, Any], guards: Mapping[str, Any]) -> str | None:
+    """An option with which CP-SAT's bounds need not hold."""
+    for name, value in options.items():
+        if (name in _UNSOUND and value == _UNSOUND[name]) or (name in guards and value != guards[name]):
+            return name
+    return None

@@ -1,0 +1,179 @@
+"""The k best distinct solutions: a pool of good ones, and a model that shows that none is missing."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Hashable
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count, islice
+from typing import Any
+
+from permopt.catalogue import problem_named
+from permopt.core.errors import InputError, TooLarge
+from permopt.core.registry import Method
+from permopt.core.result import Record, Result
+from permopt.core.search import Search
+from permopt.instances.variants import identity, neighbours, twins
+from permopt.lookup import find_method
+from permopt.models.formulation import Formulation, Session
+from permopt.models.own_objective import OwnPricing
+from permopt.models.pricing import Point, Pricing
+from permopt.outcome import solution_record
+
+_MOST_NEIGHBOURS = 3000  # of one solution
+_MOST_TWINS = 200  # any others are excluded as the model finds them
+
+
+class Ranking:
+    """Lists solutions one by one, best first. `floor` is the least cost of all that are not yet listed.
+
+    A solution of the pool that costs no more is next. Failing one, the model is solved without those listed.
+    """
+
+    def __init__(self, pricing: Pricing, main: Search, wanted: int) -> None:
+        self._pricing, self._instance, self._wanted = pricing, pricing.instance, wanted
+        self.search = Search(pricing.scored, main.budget)  # the main one stops at its proof
+        self._pool: list[tuple[int, int, Any]] = []  # a heap
+        self._ticket = count()
+        self._listed: dict[Hashable, Any] = {}
+        self._is_proved = False
+        self._session: Session | None = None
+        self._excluded = 0  # of those listed
+        self._model_name: str | None = None
+        self._last: Any = None
+
+        def keep_incumbent() -> None:
+            if (best := main.best) is not None and best is not self._last:
+                self._last = best
+                self._add(best)
+
+        main.progress.listeners.append(keep_incumbent)
+
+    def extend(
+        self, best: Any, is_optimal: bool, method: Method, opened: tuple[Formulation, Session] | None
+    ) -> None:
+        """`opened` is the user's own model, if that was solved."""
+        floor = self._pricing.scored.cost(best)
+        self._list(best)
+        can_prove = is_optimal and (not opened or bool(opened[0].choices))
+        while len(self._listed) < self._wanted:
+            self.search.check()
+            found = self._cheapest()
+            if can_prove and (found is None or self._pricing.scored.cost(found) > floor):
+                try:
+                    can_prove, found = self._next_by_model(found, floor, method, opened)
+                except TooLarge:
+                    can_prove = False
+                self.search.check()
+            if found is None:
+                break
+            floor = max(floor, self._pricing.scored.cost(found))
+            can_prove &= not self._pricing.is_blurred(found, floor)
+            self._list(found)
+        self._is_proved = can_prove or (is_optimal and self._wanted == 1)
+
+    def attach(self, result: Result, best: Any) -> Result:
+        """The result with the list, filled up from the pool if a limit cut the ranking short."""
+        listed = dict(self._listed) or ({} if best is None else {self._key(best): best})
+        for _, _, found in sorted(self._pool) if best is not None else ():
+            if len(listed) < self._wanted and self._is_no_better(found, best):
+                listed.setdefault(self._key(found), found)
+        pricing = self._pricing
+        entries = [
+            Record(
+                objective=pricing.value(pricing.true_cost(found)),
+                solution=solution_record(self._instance, pricing.solution_of(found)),
+            )
+            for found in sorted(listed.values(), key=pricing.true_cost)
+        ]
+        clock = self.search.budget.clock
+        return replace(
+            result,
+            solutions=entries,
+            solutions_proved=self._is_proved or result.status == "infeasible",
+            stopped_by="interrupt" if self.search.stopped_by == "interrupt" else result.stopped_by,
+            stats=result.stats | ({"ranked_by": self._model_name} if self._model_name else {}),
+            seconds=clock.now(),
+            compile_seconds=clock.setup_seconds(),
+        )
+
+    def _key(self, found: Any) -> Hashable:
+        """Twins are one solution only at one cost, which a user's objective need not give them."""
+        return identity(self._instance, self._pricing.solution_of(found)), self._pricing.scored.cost(found)
+
+    def _is_no_better(self, found: Any, best: Any) -> bool:
+        """The list begins with the method's own answer."""
+        is_sound = not self._instance.hidden_fault(self._pricing.solution_of(found))
+        return is_sound and self._pricing.true_cost(found) >= self._pricing.true_cost(best)
+
+    def _add(self, found: Any) -> None:
+        heapq.heappush(self._pool, (self._pricing.scored.cost(found), next(self._ticket), found))
+
+    def _cheapest(self) -> Any:
+        best = next(iter(self._listed.values()))
+        while self._pool:
+            found = self._pool[0][2]
+            if self._key(found) not in self._listed and self._is_no_better(found, best):
+                return found
+            heapq.heappop(self._pool)
+        return None
+
+    def _list(self, found: Any) -> None:
+        self._listed[self._key(found)] = found
+        if len(self._listed) < self._wanted and not isinstance(found, Point):
+            for neighbour in islice(neighbours(self._instance, found), _MOST_NEIGHBOURS):
+                self.search.check()
+                with suppress(InputError):
+                    self._add(self._instance.check(neighbour))
+
+    def _next_by_model(
+        self, candidate: Any, floor: int, method: Method, opened: tuple[Formulation, Session] | None
+    ) -> tuple[bool, Any]:
+        """Whether the model could tell, and the best solution that is not listed, if there is one."""
+        pricing = self._pricing if opened else self._open_model(method)
+        session = opened[1] if opened else self._session
+        assert session
+        for found in islice(self._listed.values(), self._excluded, None):
+            self._exclude(session, found)
+        self._excluded = len(self._listed)
+        while True:
+            with self.search.subproblem(pricing.scored) as run:
+                run.prove(floor)
+                start = candidate if opened or candidate is None else session.adopt(candidate, run)
+                if start is not None:
+                    run.offer(start)
+                run.check()
+                session.run(run)
+            if (point := run.best) is None:
+                return run.proved, candidate
+            session.exclude(point)
+            found = point if opened else point.solution
+            if self._key(found) not in self._listed:
+                if found is not candidate:
+                    self._add(found)
+                return run.proved, found
+            if not run.proved:
+                return False, candidate
+
+    def _open_model(self, method: Method) -> Pricing:
+        """The method's own, if that is a model which tells all solutions apart, else the problem's usual."""
+        if self._session is None:
+            own = method.load()
+            fits = getattr(own, "choices", ()) and not own.has_free_times
+            entry = (
+                method
+                if fits
+                else find_method(self._instance, problem_named(self._instance.problem).ranker(self._instance))
+            )
+            model = entry.load().opened(self._instance, entry.name, self.search)
+            self._model_pricing, self._model_name = model.pricing(), entry.name
+            self._session = model.session(self.search, self._model_pricing)
+        return self._model_pricing
+
+    def _exclude(self, session: Session, found: Any) -> None:
+        if isinstance(found, Point):
+            session.exclude(found)
+        if not isinstance(self._pricing, OwnPricing):
+            for twin in islice(twins(self._instance, self._pricing.solution_of(found)), _MOST_TWINS):
+                session.exclude(twin)
