@@ -4,28 +4,31 @@ from __future__ import annotations
 
 import math
 import os
-from contextlib import suppress
 from numbers import Integral, Real
-from pathlib import Path
 
 import psutil
 
+from permopt.core import cgroups
 from permopt.core.clock import Clock
 from permopt.core.errors import InputError
 
 GIGABYTE = 2**30
+_LEAST_MEMORY = 2**25  # a group can be at its limit, or past a soft one, and small solves still run
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, or its CPU quota, rounded up, if that is less."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(cores, cgroups.cpu_quota()))
+
+
+def total_memory() -> int:
+    return int(min(psutil.virtual_memory().total, cgroups.memory_limit()))
 
 
 def default_memory() -> int:
-    """Three quarters of what the machine, or the container in it, has free."""
-    free = psutil.virtual_memory().available
-    with suppress(OSError, ValueError):
-        free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return int(0.75 * free)
+    """Three quarters of what the machine, or the container or job in it, has free."""
+    return max(_LEAST_MEMORY, int(0.75 * cgroups.memory_free(psutil.virtual_memory().available)))
 
 
 def _require(name: str, value: object, kind: type, least: float, expected: str) -> None:

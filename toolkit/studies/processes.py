@@ -28,6 +28,7 @@ STARTING_SECONDS = 300.0
 GRACE_SECONDS = 15.0  # a worker is silent while a solver's library loads
 _LOOK_SECONDS = 0.1
 _SOLVERS_GIGABYTES = 1.5  # libraries and the compiler, which a memory limit leaves out
+_WORKER_GIGABYTES = 0.5  # what they usually come to
 
 
 class _Lost(Exception):
@@ -114,11 +115,13 @@ class _Worker:
 
 
 class Pool:
-    """Makes runs for any number of threads, no more at once than there are cores for."""
+    """Makes runs for any number of threads, no more at once than there are cores and memory for."""
 
     def __init__(self, threads_per_run: int) -> None:
-        self.size = max(1, available_cores() // threads_per_run)
-        self._share = default_memory() / GIGABYTE / self.size
+        gigabytes = default_memory() / GIGABYTE
+        # A container can see every core of its host, and have memory for only a few processes.
+        self.size = max(1, min(available_cores() // threads_per_run, int(gigabytes / _WORKER_GIGABYTES)))
+        self._share = gigabytes / self.size
         self._places = threading.Semaphore(self.size)
         self._lock = threading.Lock()
         self._idle: list[_Worker] = []

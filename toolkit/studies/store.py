@@ -10,10 +10,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 import permopt
-from permopt.core.budget import GIGABYTE, available_cores
+from permopt.core.budget import GIGABYTE, available_cores, total_memory
 from permopt.core.errors import InputError
 from permopt.core.files import check_writable
 from permopt.core.result import FORMAT, Result, check_format
@@ -30,7 +28,7 @@ def environment() -> dict[str, Any]:
     processor = platform.processor() or platform.machine()
     with suppress(OSError, IndexError):
         processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
-    gigabytes = round(psutil.virtual_memory().total / GIGABYTE, 1)
+    gigabytes = round(total_memory() / GIGABYTE, 1)
     machine = {"system": platform.platform(), "processor": processor, "cores": available_cores()}
     return {"versions": versions, "machine": machine | {"gigabytes": gigabytes}}
 
