@@ -2,13 +2,12 @@
 
 Numba's own cache misses a changed callee in another file, shares an index between processes and
 fails on a damaged file. Here an edit changes the name, writes are atomic, and any file that does
-not load is compiled again.
+not load, or that someone else could have written, is compiled again.
 """
 
 from __future__ import annotations
 
 import hashlib
-import os
 import pickle
 import re
 import sys
@@ -22,19 +21,13 @@ import numba
 from numba.core import caching, compiler, serialize
 from numba.core.runtime import rtsys
 
+from permopt.core.cache_folder import trusted_cache_folder
 from permopt.core.clock import thread_clock
-from permopt.core.files import write_whole
+from permopt.core.private_files import Exposed, read_private, write_private
 
 _IMPORT = re.compile(r"^from (permopt[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _CONSTANT = re.compile(r"\b[A-Z][A-Z_0-9]+\b")
 _DIGEST_BYTES = hashlib.sha256().digest_size
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("PERMOPT_CACHE"):
-        return Path(chosen)
-    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
-    return Path(os.path.expanduser(base)) / "permopt"
 
 
 @cache
@@ -79,30 +72,30 @@ class KernelCache(caching.NullCache):
         self._function = function
         _source(function.__module__)  # read now, before an upgrade can replace the file
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
+    def _name(self, signature: Any, codegen: Any) -> str:
         arguments = getattr(signature, "args", signature)
         records = [record.__module__ for record in _records(arguments)]
         settings = (numba.__version__, sys.version, numba.config.BOUNDSCHECK, int(numba.config.OPT))
         sources = _sources_behind({self._function.__module__, *records})
         key = repr((arguments, records, settings, codegen.magic_tuple(), sources))
         name = f"{self._function.__module__}.{self._function.__name__}"
-        return cache_folder() / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
+        return f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)  # all that loading needs; a full refresh takes half a second
-        with suppress(OSError):
-            stored = self._path(sig, target_context.codegen()).read_bytes()
-            digest, payload = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
-            if hashlib.sha256(payload).digest() == digest:
-                return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+        if folder := trusted_cache_folder():
+            with suppress(OSError, Exposed):
+                stored = read_private(folder / self._name(sig, target_context.codegen()))
+                digest, payload = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+                if hashlib.sha256(payload).digest() == digest:
+                    return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
         if clock := thread_clock():
             clock.compiled = True
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if cres.library.has_dynamic_globals:
+        if cres.library.has_dynamic_globals or not (folder := trusted_cache_folder()):
             return
         payload = serialize.dumps(cres._reduce())
         with suppress(OSError):  # without a writable cache, every process compiles for itself
-            cache_folder().mkdir(parents=True, exist_ok=True, mode=0o700)
-            write_whole(self._path(sig, cres.codegen), hashlib.sha256(payload).digest() + payload)
+            write_private(folder / self._name(sig, cres.codegen), hashlib.sha256(payload).digest() + payload)
