@@ -13,6 +13,7 @@ import numba
 from numba.extending import overload, register_jitable
 
 from permopt.core.clock import setting_up
+from permopt.core.jit_switch import refuse_to_interpret
 from permopt.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,6 +23,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Callable from Python and from kernels, itself included. It neither creates nor returns arrays."""
+    if numba.config.DISABLE_JIT:  # refused at the call, so that importing and reading files still work
+        return cast(Function, refuse_to_interpret)
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
     # Numba calls these only for argument types that the process has not seen: they are part of loading.

@@ -21,6 +21,7 @@ import psutil
 
 from permopt.core.budget import GIGABYTE, available_cores, default_memory
 from permopt.core.cache_folder import trusted_cache_folder
+from permopt.core.jit_switch import check_jit
 from permopt.studies.plan import Run
 from permopt.studies.records import failed
 from permopt.studies.worker import IDLE_SECONDS
@@ -119,6 +120,7 @@ class Pool:
     """Makes runs for any number of threads, no more at once than there are cores and memory for."""
 
     def __init__(self, threads_per_run: int) -> None:
+        check_jit()  # else each run would be stored as an error, and never made again
         trusted_cache_folder()  # a worker's own warning would not be seen
         gigabytes = default_memory() / GIGABYTE
         # A container can see every core of its host, and have memory for only a few processes.
