@@ -58,11 +58,14 @@ def iterate(
     *,
     return_every: int = ACCEPT_BETTER,
     decode: Decoder | None = None,
+    exactly: bool = False,
 ) -> None:
     """One descent from `walker.order`, then `rounds` kicks, or all the time if this is the method.
 
+    `exactly` keeps to `rounds` even then, for a count that the user gave.
     It goes back to the best order after `return_every` descents that did not improve on it.
     """
     best, random = walker.order.copy(), random_state(search.rng)
+    rounds = rounds if exactly else search.rounds(rounds)
     with search.link(len(best), decode) as link:
-        search.count("kicks", _iterate(walker, best, random, search.rounds(rounds), return_every, link))
+        search.count("kicks", _iterate(walker, best, random, rounds, return_every, link))

@@ -62,8 +62,9 @@ def _neighbours(instance: Lop) -> _Neighbours:
     return _Neighbours(first, nodes, margins, np.zeros(size + 1), np.zeros(size + 1, dtype=np.int64))
 
 
-def solve(instance: Lop, search: Search, sweeps: int = _SWEEPS) -> None:
-    """Cool three times, ever more slowly and at last over `sweeps` sweeps; or on to the time limit."""
+def solve(instance: Lop, search: Search, sweeps: int | None = None) -> None:
+    """Cool three times, ever more slowly and at last over `sweeps`; without it, on to any time limit."""
+    coolings, sweeps = (search.rounds(3), _SWEEPS) if sweeps is None else (3, sweeps)
     order = by_scores(instance) if search.best is None else search.best
     search.offer(order)
     if not len(instance.preferences.weights):
@@ -72,7 +73,7 @@ def solve(instance: Lop, search: Search, sweeps: int = _SWEEPS) -> None:
     graph, random = _neighbours(instance), random_state(search.rng)
     typical, keys = float(np.median(instance.preferences.weights)), np.zeros(instance.size)
     with search.link() as link:
-        for attempt in range(search.rounds(3)):
+        for attempt in range(coolings):
             cooling = np.geomspace(_HOT, _COLD, sweeps * 4**attempt // 16)
             for temperature in [*cooling, *[_FROZEN] * _QUENCHES]:
                 keys[order] = np.arange(instance.size)

@@ -8,12 +8,12 @@ from the library.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from permopt.core.clock import load
-from permopt.core.errors import InputError
 from permopt.core.link import Link
 from permopt.core.primitives import copy
 from permopt.core.search import Search
@@ -100,9 +100,14 @@ def solve(
     size = instance.size
     search.reserve(17 * size**2, "the matrix of margins")
     if list(neighbourhood) not in ([_NESTED], [_DISJOINT]):
-        if accept or kick:
-            raise InputError(f"--accept and --kick are for the neighbourhoods {_NESTED} and {_DISJOINT}")
-        load("permopt.heuristics.neighbourhoods.descent:iterate")(instance, search, neighbourhood)
+        landscape = load("permopt.heuristics.neighbourhoods.landscapes:Orderings")(instance)
+        load("permopt.heuristics.neighbourhoods.descent:iterate")(
+            instance,
+            search,
+            neighbourhood,
+            accept=accept or "better",
+            kicked=partial(landscape.kicked, moves=kick),
+        )
         return
     order = search.rng.permutation(size) if search.best is None else search.best.copy()
     search.offer(order)

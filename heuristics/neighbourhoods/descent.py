@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from permopt.heuristics.neighbourhoods.landscapes import landscape_of
 from permopt.heuristics.neighbourhoods.library import FOR_TOURS, Neighbourhood, neighbourhoods
 
 _KICKS = 100
+_SPELL = 25  # kicks, between the hybrid rule's changes from accepting all to accepting better
 _WINDOWS = {1: 1000, 2: 1000, 3: 200, 4: 60, 5: 30, 6: 30}  # by degree: a search takes some milliseconds
 _MOST_K = 16
 
@@ -88,8 +89,21 @@ class _Descent:
         return cost < first
 
 
-def iterate(instance: Any, search: Search, names: Sequence[str], kicks: int = _KICKS) -> None:
-    """Descend; then kick the best order within one window, and descend there, again and again."""
+def iterate(
+    instance: Any,
+    search: Search,
+    names: Sequence[str],
+    kicks: int | None = None,
+    *,
+    accept: str = "better",
+    kicked: Callable[[Ints, np.random.Generator], Ints] | None = None,
+    polish: Callable[[Ints], Ints] | None = None,
+) -> None:
+    """Descend; then kick an order within one window, and descend there, again and again.
+
+    `accept` says which order is kicked: the best, the last (`all`), or each in spells (`hybrid`).
+    `kicked` replaces the usual kick, and `polish` is a further descent, after each of these.
+    """
     if not names:
         raise InputError("--neighbourhood is empty; expected one or more names")
     turns, size, rng = [_turn(instance, name) for name in names], instance.size, search.rng
@@ -102,12 +116,17 @@ def iterate(instance: Any, search: Search, names: Sequence[str], kicks: int = _K
     else:
         best = rng.permutation(size) if search.best is None else search.best
     trial, score = descent.settle(best), landscape.score(best)
-    for kick in range(search.rounds(kicks) + 1):
+    kicked = kicked or landscape.kicked
+    for kick in range((search.rounds(_KICKS) if kicks is None else kicks) + 1):
         if kick:
-            trial = np.roll(best, rng.integers(size)) if landscape.closed else best.copy()
+            wanders = accept == "all" or (accept == "hybrid" and kick // _SPELL % 2 == 0)
+            origin = trial if wanders else best
+            trial = np.roll(origin, rng.integers(size)) if landscape.closed else origin.copy()
             first = int(rng.integers(size - width + 1))
-            trial[first : first + width] = descent.settle(landscape.kicked(trial[first : first + width], rng))
+            trial[first : first + width] = descent.settle(kicked(trial[first : first + width], rng))
             search.count("kicks")
+        if polish:
+            trial = polish(trial)
         if (trial_score := landscape.score(trial)) <= score:
             best, score = trial, trial_score
         if not score[0] and score[1] < search.cost:

@@ -39,9 +39,9 @@ class Orderings:
         """The number of rules broken, and the cost."""
         return 0, self.instance.cost(order)
 
-    def kicked(self, items: Ints, rng: np.random.Generator) -> Ints:
-        moved = items.tolist()
-        for source, target in rng.integers(len(items), size=(min(_KICK_INSERTS, len(items) // 2), 2)):
+    def kicked(self, items: Ints, rng: np.random.Generator, moves: int | None = None) -> Ints:
+        moved, moves = items.tolist(), moves or min(_KICK_INSERTS, len(items) // 2)
+        for source, target in rng.integers(len(items), size=(moves, 2)):
             moved.insert(target, moved.pop(source))
         return np.array(moved)
 

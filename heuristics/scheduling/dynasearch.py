@@ -208,7 +208,7 @@ def solve(
     start = starting_schedule(instance, search)
     walker = new_walker(instance, start, shifts=moves != "swaps")
     rounds = min(2 * instance.size, 2_000_000 // instance.size**2) if kicks is None else kicks
-    iterate(search, walker, rounds, return_every=_RETURN_EVERY)
+    iterate(search, walker, rounds, return_every=_RETURN_EVERY, exactly=kicks is not None)
 
 
 def improve(instance: Scheduling, search: Search) -> None:

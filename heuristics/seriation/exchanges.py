@@ -120,7 +120,12 @@ class ExchangeWalker(NamedTuple):
 
 
 def walk(
-    table: Seriation, search: Search, rounds: int, block: int = _OR_BLOCK, restarting: bool = False
+    table: Seriation,
+    search: Search,
+    rounds: int,
+    block: int = _OR_BLOCK,
+    restarting: bool = False,
+    exactly: bool = False,
 ) -> None:
     """Descend from the incumbent or the given order, then after each of so many restarts or kicks."""
     search.offer(np.arange(table.size))
@@ -130,14 +135,19 @@ def walk(
         search,
         ExchangeWalker(np.array(search.best), marks_of(table), block, restarting, trial, *notes),
         rounds,
+        exactly=exactly,
     )
 
 
-@on_reduced_parts
-def or_opt(table: Seriation, search: Search, restarts: int = _RESTARTS) -> None:
-    walk(table, search, restarts - 1, restarting=True)
+def _restart(table: Seriation, search: Search, restarts: int | None, block: int) -> None:
+    walk(table, search, (restarts or _RESTARTS) - 1, block, restarting=True, exactly=restarts is not None)
 
 
 @on_reduced_parts
-def three_opt(table: Seriation, search: Search, restarts: int = _RESTARTS) -> None:
-    walk(table, search, restarts - 1, table.size, restarting=True)
+def or_opt(table: Seriation, search: Search, restarts: int | None = None) -> None:
+    _restart(table, search, restarts, _OR_BLOCK)
+
+
+@on_reduced_parts
+def three_opt(table: Seriation, search: Search, restarts: int | None = None) -> None:
+    _restart(table, search, restarts, table.size)

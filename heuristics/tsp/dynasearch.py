@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from permopt.core.clock import load
 from permopt.core.compile import inline, kernel
@@ -13,6 +15,7 @@ from permopt.core.signals import stopped
 from permopt.core.types import Ints
 from permopt.heuristics.tsp.arcs import offer_tour
 from permopt.heuristics.tsp.array_tour import ArrayTour, city_at, copy_tour, new_tour, widen
+from permopt.heuristics.tsp.awake import wake
 from permopt.heuristics.tsp.candidates import terrain_of
 from permopt.heuristics.tsp.descent import LENGTH, Descent, descend, exchange, new_descent
 from permopt.heuristics.tsp.locality import SHIFT
@@ -26,16 +29,19 @@ _BATCH = 500  # kicks between reports
 def solve(
     tsp: Tsp,
     search: Search,
-    moves: str = "3-opt",
+    moves: str | None = None,
     kicks: int | None = None,
     neighbourhood: Sequence[str] | None = None,
 ) -> None:
     order = first_tour(tsp, search)
-    if neighbourhood:
-        load("permopt.heuristics.neighbourhoods.descent:iterate")(tsp, search, neighbourhood)
+    if neighbourhood is not None:
+        polish = None if moves is None else _descent_by(tsp, search, order, moves)
+        load("permopt.heuristics.neighbourhoods.descent:iterate")(
+            tsp, search, neighbourhood, kicks, polish=polish
+        )
         return
     arcs, best, random = terrain_of(tsp, search).arcs, new_tour(order), random_state(search.rng)
-    descent = new_descent(tsp, search, arcs, arcs, order, moves)
+    descent = new_descent(tsp, search, arcs, arcs, order, moves or "3-opt")
     left = search.rounds(min(_KICKS_A_CITY * tsp.size, _MOST_KICKS)) if kicks is None else kicks
     with search.link() as link:
         while left and not search.stopped:
@@ -43,6 +49,28 @@ def solve(
             offer_tour(tsp, search, best.order)
             search.count("kicks", done)
             left -= done
+
+
+def _descent_by(tsp: Tsp, search: Search, order: Ints, moves: str) -> Callable[[Ints], Ints]:
+    """A function from any tour to a local optimum of these moves."""
+    arcs = terrain_of(tsp, search).arcs
+    descent = new_descent(tsp, search, arcs, arcs, order, moves)
+
+    def polish(tour: Ints) -> Ints:
+        with search.link() as link:
+            _descend_from(descent, new_tour(tour), link)
+        return descent.tour.order.astype(np.int64)
+
+    return polish
+
+
+@kernel
+def _descend_from(descent: Descent, tour: ArrayTour, link: Link) -> None:
+    copy_tour(tour, descent.tour)
+    descent.state[LENGTH] = 0
+    for city in range(len(tour.order)):
+        wake(descent.awake, city)
+    descend(descent, link)
 
 
 @inline

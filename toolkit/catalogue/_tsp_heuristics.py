@@ -37,7 +37,7 @@ HEURISTICS: tuple[Method, ...] = (
         f"{CONGRAM}, 7.3-7.4",
         _MOVES,
         _KICKS,
-        Option("neighbourhood", "A,B: search these exponential neighbourhoods in place of the moves", names),
+        Option("neighbourhood", "A,B: search these exponential neighbourhoods, then any --moves", names),
     ),
     _heuristic(
         "guided-dynasearch",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from permopt.catalogue._common import CONGRAM, HELD_KARP, START, auto, lexisearches, with_default
+from permopt.core.errors import InputError
 from permopt.core.registry import Method, Option, Problem, count, whole_number
 
 _MOST_STATES = 10**9
@@ -34,6 +35,12 @@ def _unfit_for_ordering(instance: Any) -> str | None:
     if instance.in_ticks()[1][0].sum() > _MOST_TICKS:
         return "the times have too many digits for the solver's tolerances"
     return _several_machines(instance)
+
+
+def _kicks(given: Any) -> int:
+    if not str(given).strip().removeprefix("+").isdecimal():
+        raise InputError(f"--kicks is {given!r}; expected a whole number, zero or more")
+    return whole_number(given)
 
 
 PROBLEM = Problem(
@@ -108,8 +115,8 @@ PROBLEM = Problem(
                 ),
                 Option(
                     "kicks",
-                    "how many kicks follow the first descent, if there is no time limit",
-                    whole_number,
+                    "how many kicks follow the first descent",
+                    _kicks,
                 ),
             ),
             _several_machines,
