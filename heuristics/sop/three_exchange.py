@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from permopt.core.compile import inline, kernel
+from permopt.core.errors import InputError
 from permopt.core.link import Link
 from permopt.core.search import Search
 from permopt.core.signals import stopped
@@ -29,6 +30,12 @@ class SopDescent(NamedTuple):
     stack: Ints
     no_credit: Ints
     due: Flags  # the nodes on the stack, or whose don't-look bit is off
+
+
+def check_rules(local_search: str = "sop-3-exchange", **rules: str) -> None:
+    if local_search == "none" and rules:
+        flags = " and ".join("--" + name.replace("_", "-") for name in rules)
+        raise InputError(f"{flags} would steer the local search, which --local-search none turns off")
 
 
 def new_descent(
