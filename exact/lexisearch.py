@@ -7,7 +7,7 @@ steps that it needs. `depth` is always the position being filled, from 0.
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, wraps
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ import numpy as np
 from permopt.core.compile import inline, kernel, step
 from permopt.core.intrinsics import atomic_add
 from permopt.core.link import Link
-from permopt.core.search import Decoder, Search
+from permopt.core.search import Decoder, Engine, Search
 from permopt.core.signals import cutoff, post_solution, stopped
 from permopt.core.types import INFINITY, MAX_TOTAL, Ints
 
@@ -24,6 +24,7 @@ TRUNCATED_NODES = 20_000
 _REMARKS = ("GS", "JB", "JO", "TR")
 _GO_IN, _JUMP_BLOCK, _JUMP_OUT, _TRIAL = range(4)
 _LEGEND = "GS: go to the sub-block. JB: jump the block. JO: jump out. TR: a new trial solution."
+_NO_LEADERS = "No search table: the search ended before its first leader, at the root's bound or a limit."
 _TRACE_ROWS = 2000
 _BLOCKS_PER_THREAD = 1000
 _MOST_BLOCKS = 1 << 22
@@ -171,13 +172,27 @@ def lexisearch(
         with search.link(length, decode) as link:
             finished.append(_walk_words(words, walk, link))
         search.count("nodes", walk.totals[0])
-        if trace:
+        if trace and walk.totals[1]:
             name = name_letter or instance.labels.__getitem__
             search.stats["search_table"] = _table_lines(table[: walk.totals[1]], name, instance.value)
 
     search.in_parallel([run] * threads)
     if finished.count(True) == threads:
         search.exhausted()
+
+
+def traceable(solve: Engine) -> Engine:
+    """The same engine, which answers `trace` even if it ends before the walk."""
+
+    @wraps(solve)
+    def engine(instance: Any, search: Search, **options: Any) -> None:
+        try:
+            solve(instance, search, **options)
+        finally:
+            if options.get("trace"):
+                search.stats.setdefault("search_table", [_NO_LEADERS])
+
+    return engine
 
 
 def truncation_of(solve: Callable[..., None], default_nodes: int = TRUNCATED_NODES) -> Callable[..., None]:

@@ -15,7 +15,7 @@ from permopt.core.types import Ints
 from permopt.exact.binpacking.bounds import Weighings
 from permopt.exact.binpacking.next_fit import after, bins_needed
 from permopt.exact.binpacking.stock import Stock
-from permopt.exact.lexisearch import lexisearch, truncation_of
+from permopt.exact.lexisearch import lexisearch, traceable, truncation_of
 from permopt.instances.binpacking import BinPacking
 
 
@@ -55,6 +55,7 @@ class KindWords(NamedTuple):
             self.weights[row] += self.weighings.weights[letter, row]
 
 
+@traceable
 def solve(
     instance: BinPacking, search: Search, bound: str = "strong", nodes: int | None = None, trace: bool = False
 ) -> None:

@@ -10,7 +10,7 @@ from permopt.core.primitives import flip_bit, has_bit, sort_by, words_for
 from permopt.core.search import Search
 from permopt.core.types import Ints
 from permopt.exact.junction.queue import Queue, candidates, finish_bound, queue_of
-from permopt.exact.lexisearch import lexisearch, truncation_of
+from permopt.exact.lexisearch import lexisearch, traceable, truncation_of
 from permopt.instances.junction import Junction
 
 
@@ -44,6 +44,7 @@ class JunctionWords(NamedTuple):
         flip_bit(self.crossed, letter)
 
 
+@traceable
 def solve(junction: Junction, search: Search, **options: Any) -> None:
     size = junction.size
     search.reserve(16 * search.threads * size**2, "the alphabet table")

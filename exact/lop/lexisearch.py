@@ -13,7 +13,7 @@ import numpy as np
 from permopt.core.primitives import sort_by
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Flags, Ints
-from permopt.exact.lexisearch import lexisearch, truncation_of
+from permopt.exact.lexisearch import lexisearch, traceable, truncation_of
 from permopt.exact.lop.packing import pack_cycles
 from permopt.instances.lop import Lop
 
@@ -71,6 +71,7 @@ class OrderWords(NamedTuple):
             self.lead[position] += margins[self.word[position]]
 
 
+@traceable
 def solve(instance: Lop, search: Search, bound: str = "cycles", **options: Any) -> None:
     size = instance.size
     search.reserve(130 * size**2, "the table of 3-cycles")

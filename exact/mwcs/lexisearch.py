@@ -15,7 +15,7 @@ from permopt.core.compile import inline, subroutine
 from permopt.core.primitives import fill
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Flags, Ints
-from permopt.exact.lexisearch import lexisearch, truncation_of
+from permopt.exact.lexisearch import lexisearch, traceable, truncation_of
 from permopt.exact.mwcs.graph import NONE, Adjacency, first_graph, slots
 from permopt.exact.mwcs.reductions import simplify
 from permopt.instances.mwcs import Mwcs
@@ -116,6 +116,7 @@ def _within_reach(words: NodeWords) -> int:
     return total
 
 
+@traceable
 def solve(instance: Mwcs, search: Search, bound: str = "reach", **options: Any) -> None:
     graph = simplify(first_graph(instance, search), search)
     size, by_weight = graph.size, np.argsort(-graph.weights, kind="stable")

@@ -15,7 +15,7 @@ from permopt.core.primitives import sort_by
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Flags, Ints
 from permopt.exact.assignment import Assignment, augment, new_assignment
-from permopt.exact.lexisearch import TRUNCATED_NODES, lexisearch
+from permopt.exact.lexisearch import TRUNCATED_NODES, lexisearch, traceable
 from permopt.exact.qap.terms import Terms, free_terms
 from permopt.exact.qap.thesis_bounds import thesis_bounds
 from permopt.instances.qap import Qap
@@ -143,6 +143,7 @@ def _gilmore_lawler(words: AssignmentPlacings, depth: int, upper: int) -> int:
     return bound
 
 
+@traceable
 def solve(
     qap: Qap, search: Search, bound: str = "gilmore-lawler", trace: bool = False, nodes: int | None = None
 ) -> None:
@@ -189,4 +190,5 @@ def solve(
 def truncated(
     qap: Qap, search: Search, bound: str | None = None, trace: bool = False, nodes: int = TRUNCATED_NODES
 ) -> None:
-    solve(qap, search, bound or ("gilmore-lawler" if qap.size <= _FEW_FACILITIES else "thesis"), trace, nodes)
+    bound = bound or ("gilmore-lawler" if qap.size <= _FEW_FACILITIES else "thesis")
+    solve(qap, search, bound=bound, trace=trace, nodes=nodes)

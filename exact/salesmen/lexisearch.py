@@ -14,7 +14,7 @@ from permopt.core.compile import subroutine
 from permopt.core.primitives import flip_bit
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, MAX_TOTAL, Ints
-from permopt.exact.lexisearch import TRUNCATED_NODES, lexisearch, value
+from permopt.exact.lexisearch import TRUNCATED_NODES, lexisearch, traceable, value
 from permopt.exact.salesmen.giant_tour import giant_tour
 from permopt.exact.tsp.course import course_of
 from permopt.exact.tsp.lexisearch import truncated_bound
@@ -99,8 +99,13 @@ def _enter_stop(routes: RouteWords, depth: int, stop: int, upper: int) -> int:
     return most if routes.objective == _LONGEST else max(0, most - least)
 
 
+@traceable
 def solve(
-    salesmen: Salesmen, search: Search, bound: str = "strong", trace: bool = False, nodes: int | None = None
+    salesmen: Salesmen,
+    search: Search,
+    bound: str | None = None,
+    trace: bool = False,
+    nodes: int | None = None,
 ) -> None:
     search.reserve(48 * (salesmen.size + salesmen.salesmen) ** 2, "the alphabet table and the bounds")
     tour, lift, _ = giant_tour(salesmen)
@@ -111,11 +116,13 @@ def solve(
     way_back = salesmen.shortest_ways[1].take(np.arange(tour.size).clip(max=salesmen.size), mode="wrap")
     known = np.tile([0, 0, 0, -INFINITY, INFINITY, 0], (tour.size, 1))
     names = salesmen.labels + salesmen.labels[:1] * salesmen.salesmen
-    if objective == _SPREAD and bound == "strong":
-        bound = "thesis"  # the total says little of the spread, so the cheapest bound on it is the best
+    # The total says little of the spread, so the cheapest bound on it is the best.
+    bound = bound or ("thesis" if objective == _SPREAD else "strong")
     with search.link() as link:
         aim = min(search.cost * (1 if objective == _TOTAL else salesmen.salesmen), INFINITY)
-        make_words, root = tour_words(course, tour.symmetric, search, link, bound, aim)
+        make_words, root = tour_words(
+            course, tour.symmetric, search, link, bound, aim, shortens=objective != _SPREAD
+        )
         search.prove_root(min(max(salesmen.bound_from_total(root), salesmen.simple_bound()), search.cost))
         search.check()
         lexisearch(
@@ -140,4 +147,6 @@ def truncated(
     trace: bool = False,
     nodes: int = TRUNCATED_NODES,
 ) -> None:
-    solve(salesmen, search, bound or truncated_bound(salesmen.size), trace, nodes)
+    if bound is None and salesmen.objective != "spread":
+        bound = truncated_bound(salesmen.size)
+    solve(salesmen, search, bound=bound, trace=trace, nodes=nodes)

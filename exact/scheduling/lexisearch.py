@@ -9,7 +9,7 @@ import numpy as np
 from permopt.core.primitives import flip_bit, sort_by
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Flags, Ints
-from permopt.exact.lexisearch import lexisearch, truncation_of
+from permopt.exact.lexisearch import lexisearch, traceable, truncation_of
 from permopt.exact.scheduling.backward import BackwardRules, all_jobs, backward_rules, bound_on, last_jobs
 from permopt.exact.scheduling.jobs import is_better_reversed, job_cost
 from permopt.exact.scheduling.machine_words import search_machines
@@ -64,6 +64,7 @@ class BackwardWords(NamedTuple):
         flip_bit(self.left, letter)
 
 
+@traceable
 def solve(instance: Scheduling, search: Search, bound: str = "dominance", **options: Any) -> None:
     size, is_strong = instance.size, bound == "dominance"
     if instance.machines > 1:

@@ -9,7 +9,7 @@ import numpy as np
 from permopt.core.primitives import flip_bit, has_bit, sort_by, words_for
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Ints
-from permopt.exact.lexisearch import lexisearch, truncation_of
+from permopt.exact.lexisearch import lexisearch, traceable, truncation_of
 from permopt.exact.seriation.gaps import entries_bytes
 from permopt.exact.seriation.leaders import (
     Leaders,
@@ -88,6 +88,7 @@ def _walk(
     lexisearch(table, search, make_words, size, size, **options)
 
 
+@traceable
 def solve(instance: Seriation, search: Search, trace: bool = False, **options: Any) -> None:
     if trace:  # in the user's own rows
         _walk(instance, search, trace=True, **options)

@@ -10,7 +10,7 @@ from permopt.core.primitives import copy, sort_by
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Flags, Ints
 from permopt.exact.assignment import Assignment, augment, new_assignment
-from permopt.exact.lexisearch import lexisearch, truncation_of
+from permopt.exact.lexisearch import lexisearch, traceable, truncation_of
 from permopt.exact.sop.network import assign_successors, successor_lists
 from permopt.instances.sop import Sop
 
@@ -83,6 +83,7 @@ class SopWords(NamedTuple):
             self.waiting[later] += 1
 
 
+@traceable
 def solve(
     instance: Sop, search: Search, bound: str = "assignment", nodes: int | None = None, trace: bool = False
 ) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from permopt.core.search import Search
-from permopt.exact.lexisearch import TRUNCATED_NODES, lexisearch
+from permopt.exact.lexisearch import TRUNCATED_NODES, lexisearch, traceable
 from permopt.exact.tsp.course import Course, search_courses
 from permopt.exact.tsp.reductions import closed_tour
 from permopt.exact.tsp.words import tour_words
@@ -14,6 +14,7 @@ from permopt.instances.tsp import Tsp
 _FEW_CITIES = 60  # past this, the strong bound costs a truncated search more than it gives
 
 
+@traceable
 def solve(
     tsp: Tsp, search: Search, bound: str = "strong", trace: bool = False, nodes: int | None = None
 ) -> None:
@@ -42,7 +43,7 @@ def solve(
 def truncated(
     tsp: Tsp, search: Search, bound: str | None = None, trace: bool = False, nodes: int = TRUNCATED_NODES
 ) -> None:
-    solve(tsp, search, bound or truncated_bound(tsp.size), trace, nodes)
+    solve(tsp, search, bound=bound or truncated_bound(tsp.size), trace=trace, nodes=nodes)
 
 
 def truncated_bound(size: int) -> str:

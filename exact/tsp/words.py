@@ -41,6 +41,7 @@ class TourWords(NamedTuple):
     reshapes: int  # leaders are dropped if shortened by: 1, moving a city; 2, that or a reversal
     rounds: int  # of the ascent at a leader
     floor: int  # no arc costs less, nor is this positive
+    refund: int  # what an assignment pays for the cities that are left out
     tour: Ints
     visited: Ints
     spent: Ints  # [index]
@@ -150,7 +151,8 @@ def _relaxed_rest(words: TourWords, index: int, goal: int) -> int:
             return by_duals
         unvisited[count] = course.home
         assignment = inherit(words.assignments, index - 1, words.scratch)
-        words.rest[index] = path_bound(course.cost, assignment, unvisited[: count + 1], last, city)
+        total = path_bound(course.cost, assignment, unvisited[: count + 1], last, city)
+        words.rest[index] = total - words.refund if total < INFINITY else INFINITY
         return words.rest[index]
     return _first_available_bound(words, unvisited[:count], city, course.length - 1 - index)
 
@@ -185,16 +187,29 @@ def alphabet_table(cost: Ints, search: Search) -> Ints:
     return table
 
 
+def _with_loops(course: Course) -> tuple[Course, int]:
+    """Let a city that may be left out succeed itself, at a toll; and the tolls that every tour then pays.
+
+    Any toll gives a valid bound. This one makes about as many loops worthwhile as there must be.
+    """
+    cost, size = course.cost.copy(), len(course.cost)
+    exits = np.sort(cost.min(axis=1))[: course.length]
+    toll = int(exits[exits < INFINITY][-1]) if exits[0] < INFINITY else 0
+    optional = np.setdiff1d(np.arange(size), [course.home, *course.due])
+    cost[optional, optional] = toll
+    return course._replace(cost=cost), toll * (size - course.length)
+
+
 def tour_words(
-    course: Course, symmetric: bool, search: Search, link: Link, bound: str, aim: int
+    course: Course, symmetric: bool, search: Search, link: Link, bound: str, aim: int, shortens: bool = True
 ) -> tuple[Callable[[], TourWords], int]:
     """A maker of each thread's words, and the bound on the total at the root.
 
-    The ascents stop at `aim`. The strong bound assumes that shortening a stretch never does harm.
+    The ascents stop at `aim`. `shortens` lets the strong bound assume that a shorter stretch is never worse.
     """
     size, length, home = len(course.cost), course.length, course.home
     relaxation = _TREE if symmetric and bound != "assignment" else _ASSIGNMENT
-    if bound == "thesis" or length < size:
+    if bound == "thesis" or (bound == "strong" and length < size):
         relaxation = _FIRST_AVAILABLE
     levels = {kind: length if relaxation == kind else 1 for kind in (_TREE, _ASSIGNMENT)}
     own = size + levels[_TREE] + 4 * levels[_ASSIGNMENT]
@@ -206,6 +221,7 @@ def tour_words(
     if len(walks.reward):
         root = max(root, _rounded_up(walks.best[0, home] + walks.reward.sum()))
     penalty, assignment, rest = np.zeros(size), np.zeros((4, size), dtype=np.int64), 0
+    refund = 0
     if relaxation == _TREE and size > 2:
         rounds = int(max(1, min(50 + 4 * size, _ROOT_WORK / size**2)))
         others, goal = np.delete(np.arange(size), home), float(min(aim, prices.ceiling + 1))
@@ -214,10 +230,14 @@ def tour_words(
         )
         root = max(root, _rounded_up(value))
     elif relaxation == _ASSIGNMENT:
+        if length < size:
+            course, refund = _with_loops(course)
         found = root_assignment(course.cost, search)
-        rest = INFINITY if found is None else int(course.cost[np.arange(size), found[COLUMN_OF]].sum())
+        rest = (
+            INFINITY if found is None else int(course.cost[np.arange(size), found[COLUMN_OF]].sum()) - refund
+        )
         assignment, root = assignment if found is None else found, max(root, rest)
-    reshapes = 1 + symmetric if bound == "strong" else 0
+    reshapes = 1 + symmetric if bound == "strong" and shortens else 0
     rounds_at_a_leader = 4 if course.tied.sum() > 1 else 12  # no penalties close a gap that restrictions open
     floor = min(0, int(course.cost.min()))
 
@@ -234,6 +254,7 @@ def tour_words(
             reshapes,
             rounds_at_a_leader,
             floor,
+            refund,
             tour=np.full(length, home),
             visited=pack_sets(np.arange(size)[None] == home)[0],
             spent=np.zeros(length, dtype=np.int64),
