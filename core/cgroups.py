@@ -70,7 +70,8 @@ def _limits() -> _Limits:
 
 
 def _find_limits() -> _Limits:
-    cores, ceilings = math.inf, []
+    cores = math.inf
+    ceilings: list[_Ceiling] = []
     for controller, version, lineage in _groups():
         if controller == "cpu":
             cores = min(cores, *(_quota(folder, version) for folder in lineage))
@@ -103,7 +104,7 @@ def _ceilings(lineage: list[Path], version: int) -> Iterator[_Ceiling]:
 
 def _groups() -> Iterator[tuple[str, int, list[Path]]]:
     """Each controller, its version, and the folders from the process's group up to the highest in sight."""
-    paths = {}  # by controller; version 2 names none
+    paths: dict[str, PurePosixPath] = {}  # by controller; version 2 names none
     for controllers, path in re.findall(r"^\d+:([^:\n]*):(.*)$", _read(_PROCESS, "cgroup"), re.MULTILINE):
         paths |= dict.fromkeys(controllers.split(","), PurePosixPath(path))
     mounts = _mounts()

@@ -35,7 +35,7 @@ def installed(fresh_seconds: float = 0.0) -> str:
 
 
 def _hash_of_sources() -> str:
-    files = {}
+    files: dict[str, Path] = {}
     for part in _PARTS:
         folder = Path(importlib.import_module(f"permopt.{part}".rstrip(".")).__path__[0])
         files |= {(part / file.relative_to(folder)).as_posix(): file for file in folder.rglob("*.py")}
