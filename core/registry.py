@@ -131,7 +131,6 @@ class Problem:
     methods: tuple[Method, ...]
     starts: tuple[str, ...]  # the first of these heuristics that fits is the `auto` warm start
     improver: str | None = None  # `module:name` of a quick local search, for `Search.improve`
-    ranker: Callable[[Any], str] = lambda instance: "cp"  # the model that proves a list of the best solutions
     flags: tuple[Option, ...] = ()
     endings: tuple[str, ...] = ()  # file endings that hint at this problem
 

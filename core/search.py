@@ -35,6 +35,7 @@ class Search:
         self.threads = self.budget.threads
         self.deadline = self.budget.seconds
         self.stats: dict[str, Any] = {}
+        self.warnings: list[str] = []  # shared with its parts
         self.stopped_by: str | None = None
         self.root_bound: int | None = None
         self.start_accepted: bool | None = None  # for a solver to confirm or deny
@@ -242,7 +243,7 @@ class Search:
     @contextmanager
     def _child(self, instance: Scored, share: float) -> Iterator[Search]:
         child = Search(instance, self.budget)
-        child.rng, child.threads = self.rng, self.threads
+        child.rng, child.threads, child.warnings = self.rng, self.threads, self.warnings
         child.deadline = self.deadline
         if share < 1:
             child.deadline = self.budget.clock.now() + share * self.seconds_left

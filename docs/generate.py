@@ -9,6 +9,7 @@ from permopt.core.files import write_whole
 from permopt.core.registry import Option
 from permopt.instances.formats.tables.roles import Role
 from permopt.instances.formats.tables.shapes import SHAPES
+from permopt.models.formulation import Formulation
 
 NOTICE = "<!-- Written by docs/generate.py; edit the source instead. -->"
 _KINDS = {
@@ -56,7 +57,8 @@ def api_page() -> str:
     lines = [NOTICE, "", "# Python reference", ""]
     lines += [
         "These names of `permopt` are the public interface, with the attributes that the manual names.",
-        "Every instance has `name`, `problem`, `size` and `labels`. Modules below `permopt` are internal.",
+        "Every instance has `name`, `problem`, `size`, `labels` and `data`. Modules below `permopt` are",
+        "internal.",
     ]
     values = {name: getattr(permopt, name) for name in sorted(permopt.__all__)}
     for title, is_class in (("Functions", False), ("Classes", True)):
@@ -66,8 +68,17 @@ def api_page() -> str:
                 continue
             lines += _entry(name, value)
             for member in dir(value) if is_class else ():
-                if member.startswith(("from_", "to_")) and not member.endswith("_data"):
+                if member.startswith(("from_", "to_", "by_")) and not member.endswith("_data"):
                     lines += _entry(f"{name}.{member}", getattr(value, member))
+    lines += [
+        "",
+        "## Models",
+        "",
+        "What `formulate` returns also has `pyomo` or `cpsat`, and its problem's variables.",
+    ]
+    lines += ["", "### `model.objective`", "", inspect.getdoc(Formulation.objective) or ""]
+    for member in ("set_objective", "value", "add_lazy_cuts"):
+        lines += _entry(f"model.{member}", getattr(Formulation, member))
     return "\n".join(lines) + "\n"
 
 

@@ -1,4 +1,4 @@
-"""A model as a file for another solver, with its objective in the user's units and sense."""
+"""A model as a file for another solver, with its objective in the user's units."""
 
 from __future__ import annotations
 
@@ -7,32 +7,39 @@ from pathlib import Path
 from typing import Any
 
 ENDINGS = {"mip": (".mps", ".lp"), "cp": (".pb", ".pbtxt", ".txt")}
+NEGATED = (
+    "MPS has no portable way to maximise, so this minimises the objective's negative; .lp keeps the sense"
+)
+
+
+def is_negated(model: Any, ending: str) -> bool:
+    """CBC and GLPK do not honour OBJSENSE, and every reader minimises without it."""
+    return ending == ".mps" and model.instance.sense == "max"
 
 
 def model_file(model: Any, ending: str) -> bytes:
     """This changes the model's objective, so the model cannot be solved afterwards."""
-    instance = model.instance
-    slope = (instance.value(1) - instance.value(0)) * model.unit
-    constant = instance.value(int(model.offset))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"model{ending}"
         if ending in ENDINGS["mip"]:
-            _write_pyomo(model.pyomo, slope, constant, path)
+            _write_pyomo(model, path)
         else:
-            _write_cpsat(model.cpsat, slope, constant, path)
-        return path.read_bytes()
+            _write_cpsat(model.cpsat, model.own_number(model.unit), model.own_number(int(model.offset)), path)
+        return f"* {NEGATED}\n".encode() * is_negated(model, ending) + path.read_bytes()
 
 
-def _write_pyomo(model: Any, slope: float, constant: float, path: Path) -> None:
+def _write_pyomo(formulation: Any, path: Path) -> None:
     import pyomo.environ as pyo
 
+    model, expression = formulation.pyomo, formulation.in_own_units()
     objective = next(model.component_data_objects(pyo.Objective, active=True))
-    objective.expr = constant + slope * objective.expr
-    objective.sense = pyo.minimize if slope > 0 else pyo.maximize
     options = {"symbolic_solver_labels": True}
-    if path.suffix == ".mps":  # not every reader knows OBJSENSE, and all of them minimise without it
-        model.write(str(path), io_options=options | {"skip_objective_sense": slope > 0}, int_marker=True)
+    if path.suffix == ".mps":
+        objective.expr = -expression if is_negated(formulation, path.suffix) else expression
+        model.write(str(path), io_options=options | {"skip_objective_sense": True}, int_marker=True)
     else:
+        objective.expr = expression
+        objective.sense = pyo.minimize if formulation.instance.sense == "min" else pyo.maximize
         model.write(str(path), io_options=options)
 
 

@@ -29,6 +29,7 @@ class Formulation(ABC):
     unit: float = 1
     method = ""
     choices: tuple[str, ...] = ()  # the families of variables that settle the solution, if any do
+    own_limit: str | None = None  # of the model, not the problem, which a user's constraint may ask to pass
     has_free_times = False  # continuous times, which a user's constraint can delay by any amount
 
     def __init__(self, instance: Any, search: Search, *, is_open: bool = False) -> None:
@@ -174,7 +175,13 @@ class Session(ABC):
             is_grouped = self._model.instance.solution_key == "groups"
             solution = [group.tolist() for group in point.solution] if is_grouped else point.solution.tolist()
             found = function(solution)
-            cuts += found if isinstance(found, Iterable) else [] if found is None else [found]
+            cuts += (
+                found
+                if isinstance(found, Iterable) and not isinstance(found, str)
+                else []
+                if found is None
+                else [found]
+            )
         return cuts
 
 

@@ -28,7 +28,7 @@ _LINEAR = {
 _TRANSFORMATIONS = {
     Arc: "network.expand_arcs",
     Complementarity: "mpec.simple_disjunction",
-    pyo.LogicalConstraint: "core.logical_to_linear",
+    pyo.LogicalConstraint: "contrib.logical_to_disjunctive",  # core.logical_to_linear needs SymPy
     Disjunction: "gdp.bigm",
 }
 _MOST_LISTED_VALUES = 10_000

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from permopt.core.errors import InputError
 from permopt.core.search import Search
@@ -169,7 +170,7 @@ class MipSession(Session):
     def _separate(self, search: Search) -> bool:
         """The model keeps these cuts, since they hold for every solution of the instance."""
         if cuts := list(self.model.separate()):
-            self._add(self._rows_of(cuts, self.model.pyomo.cuts))
+            self._add(self._rows_of(cuts, self.model.cuts))
             search.count("cuts", len(cuts))
         return bool(cuts)
 
@@ -239,9 +240,7 @@ class MipSession(Session):
         home = pyo.ConcreteModel()
         home.lazy_cut = pyo.ConstraintList()
         for cut in cuts:
-            if not isinstance(cut, bool) and not getattr(cut, "is_expression_type", bool)(
-                pyo.expr.ExpressionType.RELATIONAL
-            ):
+            if not isinstance(cut, bool | RelationalExpression):
                 raise InputError(f"a lazy cut is {cut!s:.60}; expected a constraint such as x + y <= 1")
         return self._rows_of(cuts, home.lazy_cut)
 

@@ -43,11 +43,15 @@ class PyomoFormulation(Formulation):
 
     def __init__(self, instance: Any, search: Search, *, is_open: bool = False) -> None:
         self.pyomo = pyo.ConcreteModel(name=instance.problem)
-        self.pyomo.cuts = pyo.ConstraintList()
+        self.cuts = self.pyomo.cuts = pyo.ConstraintList()
         self._implied_integers: set[int] = set()
         super().__init__(instance, search, is_open=is_open)
         self._objectives = self._objective_state()
         self._stated = next(self.pyomo.component_data_objects(pyo.Objective)).expr
+        # An empty one, such as a full tour's `y`, may give way to a user's of that name.
+        self._components = {
+            name: each for name, each in self.pyomo.component_map().items() if _has_members(each)
+        }
         self.own_variables = set(map(id, self.pyomo.component_data_objects(pyo.Var) if is_open else ()))
 
     @abstractmethod
@@ -79,6 +83,9 @@ class PyomoFormulation(Formulation):
     def session(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> MipSession:
         if self._objective_state() != self._objectives:
             raise InputError(CHANGED_OBJECTIVE)
+        for name, component in self._components.items():
+            if self.pyomo.component(name) is not component:
+                raise InputError(f"the model's own {name} was replaced or deleted; give yours another name")
         return MipSession(self, search, pricing, find_backend(**options))
 
     def value(self, expression: Any) -> Any:
@@ -146,3 +153,7 @@ class PyomoFormulation(Formulation):
     def _objective_state(self) -> list[Any]:
         objectives = self.pyomo.component_data_objects(pyo.Objective, active=True)
         return [(id(objective.expr), objective.sense) for objective in objectives]
+
+
+def _has_members(component: Any) -> bool:
+    return component.ctype in (pyo.Var, pyo.Constraint) and len(component) > 0

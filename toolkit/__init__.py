@@ -63,7 +63,7 @@ if _TYPE_CHECKING:
     from permopt.plots.drawing import plot as plot
     from permopt.plots.drawing import plot_progress as plot_progress
     from permopt.plugins import heuristic as heuristic
-    from permopt.reading import read as read
+    from permopt.signatures import read as read
     from permopt.solving import evaluate as evaluate
     from permopt.solving import formulate as formulate
     from permopt.solving import solve as solve

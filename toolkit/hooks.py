@@ -85,6 +85,8 @@ class Watcher:
     def close(self) -> None:
         """No function is called after this. Raises what one of them raised."""
         with self._changed:
+            if self._is_busy and not self._is_closed:
+                self._search.warnings.append("a callback or improver was still at work when the solve ended.")
             self._is_closed = True
             self._changed.notify_all()
         if self._error:

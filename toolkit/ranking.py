@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count, islice
+from itertools import chain, count, islice
 from typing import Any
 
-from permopt.catalogue import problem_named
 from permopt.core.errors import InputError, TooLarge
 from permopt.core.registry import Method
 from permopt.core.result import Record, Result
@@ -37,6 +36,7 @@ class Ranking:
         self._pool: list[tuple[int, int, Any]] = []  # a heap
         self._ticket = count()
         self._listed: dict[Hashable, Any] = {}
+        self._unexplored: list[Iterator[Any]] = []  # the neighbours of each one listed
         self._is_proved = False
         self._session: Session | None = None
         self._excluded = 0  # of those listed
@@ -59,7 +59,7 @@ class Ranking:
         can_prove = is_optimal and (not opened or bool(opened[0].choices))
         while len(self._listed) < self._wanted:
             self.search.check()
-            found = self._cheapest()
+            found = self._nearby(floor)
             if can_prove and (found is None or self._pricing.scored.cost(found) > floor):
                 try:
                     can_prove, found = self._next_by_model(found, floor, method, opened)
@@ -121,11 +121,26 @@ class Ranking:
 
     def _list(self, found: Any) -> None:
         self._listed[self._key(found)] = found
-        if len(self._listed) < self._wanted and not isinstance(found, Point):
-            for neighbour in islice(neighbours(self._instance, found), _MOST_NEIGHBOURS):
-                self.search.check()
-                with suppress(InputError):
-                    self._add(self._instance.check(neighbour))
+        if not isinstance(found, Point):
+            self._unexplored.append(islice(neighbours(self._instance, found), _MOST_NEIGHBOURS))
+
+    def _nearby(self, floor: int) -> Any:
+        """The cheapest of the pool, after adding neighbours of those listed until one costs `floor`."""
+        found, cost = self._cheapest(), self._pricing.scored.cost
+        for neighbour in (
+            chain.from_iterable(self._unexplored) if found is None or cost(found) > floor else ()
+        ):
+            self.search.check()
+            with suppress(InputError):
+                self._add(self._instance.check(neighbour))
+            if (
+                self._pool
+                and self._pool[0][0] <= floor
+                and (found := self._cheapest()) is not None
+                and cost(found) <= floor
+            ):
+                break
+        return self._cheapest()
 
     def _next_by_model(
         self, candidate: Any, floor: int, method: Method, opened: tuple[Formulation, Session] | None
@@ -157,15 +172,11 @@ class Ranking:
                 return False, candidate
 
     def _open_model(self, method: Method) -> Pricing:
-        """The method's own, if that is a model which tells all solutions apart, else the problem's usual."""
+        """The method's own, if that is a model which tells all solutions apart, else `cp`, the quickest."""
         if self._session is None:
             own = method.load()
             fits = getattr(own, "choices", ()) and not own.has_free_times
-            entry = (
-                method
-                if fits
-                else find_method(self._instance, problem_named(self._instance.problem).ranker(self._instance))
-            )
+            entry = method if fits else find_method(self._instance, "cp")
             model = entry.load().opened(self._instance, entry.name, self.search)
             self._model_pricing, self._model_name = model.pricing(), entry.name
             self._session = model.session(self.search, self._model_pricing)

@@ -12,8 +12,9 @@ from typing import Any
 
 from permopt.catalogue import problem_named
 from permopt.core.budget import Budget
+from permopt.core.cache_folder import trusted_cache_folder
 from permopt.core.clock import load
-from permopt.core.errors import InputError, TooLarge, Unsupported
+from permopt.core.errors import InputError, InputWarning, TooLarge, Unsupported
 from permopt.core.registry import Method, convert_options
 from permopt.core.result import Result
 from permopt.core.search import Search
@@ -56,8 +57,9 @@ def solve(
 
     `method` is a name from `methods`, by default `auto`. `warm_start` is a heuristic's name, a
     callable, a solution, a result, a list of these, `"auto"` or `"none"`. `time_limit` is in seconds
-    and `memory_limit` in gigabytes; `threads` defaults to all cores. Other keywords are options of the
-    method or the warm start. At a limit, or on Ctrl-C, the best solution and bound so far come back.
+    and `memory_limit` in gigabytes; `threads` defaults to the cores that the process may use. Other
+    keywords are options of the method or the warm start. At a limit, or on Ctrl-C, the best solution and
+    bound so far come back.
 
     The search stops at the relative `gap`, or when `callback(progress)` returns True.
     `improver(instance, solution, rng)`, or a heuristic of that name, is given each incumbent. `solutions`
@@ -151,15 +153,19 @@ class _Solve:
             with search.progress.lock:
                 result = build_result(self.pricing, self.method, search, self.start_report)
                 answer = final_answer(self.pricing, search, self.start_report)
+            if self.model and self.model.own_limit and result.status == "infeasible":
+                result = replace(result, reason=f"{result.reason} {self.model.own_limit}")
             if self.ranking:
                 result, has_ended = self._ranked(self.ranking, result, answer, has_ended)
         finally:
             if self.session:
                 self.session.close(answer)
-        if not has_ended:
-            warnings.warn(_STILL_RUNNING, RuntimeWarning, stacklevel=4)
-            result = replace(result, warnings=[*result.warnings, _STILL_RUNNING])
-        return result
+        sentences = dict.fromkeys(search.warnings, InputWarning) | (
+            {} if has_ended else {_STILL_RUNNING: RuntimeWarning}
+        )
+        for sentence, category in sentences.items():
+            warnings.warn(sentence, category, stacklevel=4)
+        return replace(result, warnings=[*result.warnings, *sentences]) if sentences else result
 
     def _ranked(self, ranking: Ranking, result: Result, answer: Any, has_ended: bool) -> tuple[Result, bool]:
         if answer is not None and result.stopped_by not in ("time", "memory", "interrupt", "callback"):
@@ -204,7 +210,8 @@ class _Solve:
     def _announce_compiling(self) -> None:
         if self.search.budget.clock.compiled and not self._has_announced:
             self._has_announced = True
-            print("permopt: compiling kernels for this method; later runs reuse them", file=sys.stderr)
+            reused = "; later runs reuse them" if trusted_cache_folder() else ""
+            print(f"permopt: compiling kernels for this method{reused}", file=sys.stderr)
 
     def _on_tick(self) -> None:
         self._announce_compiling()
@@ -256,7 +263,8 @@ def _run_method(instance: Instance, method: Method, search: Search, options: dic
         search.improver = lambda *arguments: load(improver)(*arguments)
     if method.kind == "heuristic" or method.name == "auto":
         search.prove(instance.simple_bound())
-        search.check()
+        if not options.get("trace"):  # which is answered even where there is nothing to search
+            search.check()
     try:
         if _is_formulation(engine):
             engine.check_options(**options)

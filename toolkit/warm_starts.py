@@ -119,6 +119,8 @@ def run_starts(
             except TooLarge:
                 if not start.optional:
                     raise
+        if "search_table" in run.stats:
+            search.stats.setdefault("search_table", run.stats["search_table"])
         report["seconds"] = search.budget.clock.now() - began
 
 

@@ -13,7 +13,7 @@ from permopt.core.search import Search
 from permopt.core.signals import stopped
 from permopt.core.types import INFINITY, Ints, Reals
 from permopt.heuristics.sop.orders import SopGraph, begin_order, first_order, graph_of, length_of, place_ready
-from permopt.heuristics.sop.three_exchange import SopDescent, check_rules, descend, new_descent
+from permopt.heuristics.sop.three_exchange import SopDescent, descend, new_descent, warn_of_idle_rules
 from permopt.instances.sop import Sop
 
 _GENERATIONS, _GENERATIONS_AS_A_START, _PATIENCE = 100, 25, 150
@@ -108,7 +108,7 @@ def solve(
     consumption: float = 0.1,
     **rules: str,
 ) -> None:
-    check_rules(**rules)
+    warn_of_idle_rules(search, **rules)
     size, started = instance.size, search.best is not None
     graph = graph_of(instance, search)
     best = first_order(graph, search)  # leads the ants only if it was given; else it is for an early stop

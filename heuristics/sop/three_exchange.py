@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from permopt.core.compile import inline, kernel
-from permopt.core.errors import InputError
 from permopt.core.link import Link
 from permopt.core.search import Search
 from permopt.core.signals import stopped
@@ -32,10 +31,10 @@ class SopDescent(NamedTuple):
     due: Flags  # the nodes on the stack, or whose don't-look bit is off
 
 
-def check_rules(local_search: str = "sop-3-exchange", **rules: str) -> None:
+def warn_of_idle_rules(search: Search, local_search: str = "sop-3-exchange", **rules: str) -> None:
     if local_search == "none" and rules:
         flags = " and ".join("--" + name.replace("_", "-") for name in rules)
-        raise InputError(f"{flags} would steer the local search, which --local-search none turns off")
+        search.warnings.append(f"{flags} would steer the local search, which --local-search none turns off.")
 
 
 def new_descent(

@@ -26,7 +26,7 @@ class JunctionCp(CpFormulation):
         table = self.timetable = Timetable(self.instance, search, self.is_open)
         search.reserve(BYTES_PER_VARIABLE * len(table.instant) ** 3 / 8, "the model")
         model, release, time, lag = self.cpsat, table.release, table.time, table.lag
-        self.offset, self.unit = table.opening, table.tick
+        self.offset, self.unit, self.own_limit = table.opening, table.tick, table.limit
 
         start = self.start = [
             model.new_int_var(release[i], table.horizon - time[i], f"start[{i}]") for i in table.units

@@ -27,7 +27,7 @@ class Disjunctive(PyomoFormulation):
         search.reserve(BYTES_PER_ROW * len(table.instant) ** 3 / 3, "the model")
         m, release, time, lag = self.pyomo, table.release, table.time, table.lag
         latest = [table.horizon - own for own in time]
-        self.offset, self.unit = table.opening, table.tick
+        self.offset, self.unit, self.own_limit = table.opening, table.tick, table.limit
 
         m.start = pyo.Var(table.units, bounds=lambda m, i: (release[i], latest[i]))
         m.finish = pyo.Var(bounds=(0, table.horizon))

@@ -11,6 +11,8 @@ from permopt.core.search import Search
 from permopt.core.types import Ints
 from permopt.instances.junction import Junction
 
+_ROOMY_HORIZON = 100_000  # ticks
+
 
 class Timetable:
     def __init__(self, junction: Junction, search: Search, is_open: bool) -> None:
@@ -26,6 +28,9 @@ class Timetable:
         else:
             latest = search.cost if search.best is not None else junction.cost(np.argsort(junction.releases))
         self.horizon = (latest - self.opening) // self.tick
+        if is_open:  # room for a user's delays, as far as a solver's tolerances allow
+            self.horizon = max(self.horizon, min(10 * self.horizon, _ROOMY_HORIZON))
+        self.limit = f"that ends by {junction.value(self.opening + self.horizon * self.tick)}"
         self.pairs = list(combinations(self.units, 2))
         # Units that need no time between them can share a start, so times alone would allow a cycle.
         self.instant: list[int] = np.flatnonzero((junction.lags == 0).sum(axis=1) > 1).tolist()

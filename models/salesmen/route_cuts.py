@@ -114,9 +114,10 @@ class RouteCuts(PyomoFormulation):
             visited = {tail for tail, _ in used}
             for city in range(1, self.routes.size):
                 model.y[r, city].set_value(int(city in visited))
-        for name, extreme in (("longest", max), ("shortest", min)):
-            if hasattr(model, name):
-                getattr(model, name).set_value(extreme(pyo.value(length) for length in self.lengths))
+        if self.instance.objective != "total":
+            model.longest.set_value(max(map(pyo.value, self.lengths)))
+        if self.instance.objective == "spread":
+            model.shortest.set_value(min(map(pyo.value, self.lengths)))
 
     def decode(self) -> list[Ints]:
         return routes_of(arc for xs in self.x for arc, x in xs.items() if x.value > 0.5)

@@ -104,7 +104,7 @@ class TimeIndexed(PyomoFormulation):
     def _add_precedences(self, search: Search) -> None:
         instance, model, moments = self.instance, self.pyomo, self.moments.tolist()
         jobs, steps = np.unique(instance.precedences).tolist(), range(len(moments))
-        model.done = pyo.Var(jobs, moments if jobs else [], bounds=(0, 1))
+        self._done = model.done = pyo.Var(jobs, moments if jobs else [], bounds=(0, 1))
 
         def accumulate(_: Any, job: int, step: int) -> Any:
             search.check()
@@ -132,7 +132,7 @@ class TimeIndexed(PyomoFormulation):
         }
         for (machine, job, finish), arc in self.pyomo.ends.items():
             arc.value = int(places[job] == (machine, finish))
-        for (job, moment), done in self.pyomo.done.items():
+        for (job, moment), done in self._done.items():
             done.value = int(places[job][1] <= moment)
 
     def decode(self) -> Solution:

@@ -35,7 +35,7 @@ class AssignmentCuts(PyomoFormulation):
         model.x = pyo.Var(tour.arcs, domain=pyo.Binary)
         model.y = pyo.Var(tour.optional, domain=pyo.Binary)
         search.check()
-        self.x = dict(model.x.items())
+        self.x, self._y = dict(model.x.items()), dict(model.y.items())
         self.visits = [model.y[city] if city in model.y else 1 for city in cities]
         leaving, entering = by_city(tour.size, self.x)
         model.leave = pyo.Constraint(
@@ -70,6 +70,7 @@ class AssignmentCuts(PyomoFormulation):
         earliest, latest = course.earliest.tolist(), course.latest.tolist()
         model.step = pyo.Var(range(tour.size), bounds=lambda _, i: (earliest[i], max(earliest[i], latest[i])))
         model.first = pyo.Var(range(tour.size if tour.home < 0 else 0), domain=pyo.Binary)
+        self._first = dict(model.first.items())
 
         def rises(_: Any, i: int, j: int) -> Any:
             search.check()
@@ -91,7 +92,7 @@ class AssignmentCuts(PyomoFormulation):
     def separate(self) -> Iterator[Any]:
         """A set holds fewer arcs than cities, if the tour has a city both in it and outside it."""
         visits = np.ones(self.tour.size)
-        visits[self.tour.optional] = values_of(self.pyomo.y.values())
+        visits[self.tour.optional] = values_of(self._y.values())
         root = self.tour.home if self.tour.home >= 0 else int(visits.argmax())
         values = values_of(self.x.values())
         for members, city in cut_off_sets(self.tour.arcs, values, visits + visits[root] - 1, root):
@@ -104,12 +105,12 @@ class AssignmentCuts(PyomoFormulation):
         used = arcs_along(order)
         for arc, x in self.x.items():
             x.set_value(int(arc in used))
-        for city, y in self.pyomo.y.items():
+        for city, y in self._y.items():
             y.set_value(int(city in order))
-        if hasattr(self.pyomo, "rises"):
+        if self.complete or self.tour.needs_steps:
             for city, step in enumerate(self.tour.steps(order)):
                 self.pyomo.step[city].set_value(step)
-            for city, first in self.pyomo.first.items():
+            for city, first in self._first.items():
                 first.set_value(int(city == order[0]))
 
     def decode(self) -> Ints:

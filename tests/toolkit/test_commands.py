@@ -3,6 +3,10 @@
 import errno
 import json
 import os
+import re
+import shutil
+import subprocess
+import sys
 
 import highspy
 import pytest
@@ -130,12 +134,44 @@ def test_exported_models_give_the_optimum_in_the_users_units(run, problem, tmp_p
     for method in permopt.methods(instance):
         for ending in ("mps", "lp") if method.kind == "mip" and not method.same_as else ():
             status, _, err = run(f"export a.json --method {method.name} --output a.{ending}")
-            assert highs_optimum(f"a.{ending}") == best if status == 0 else "These can" in err, method.name
+            sign = -1 if (ending, instance.sense) == ("mps", "max") else 1
+            assert ("negative" in err) == (sign < 0 and status == 0)
+            assert sign * highs_optimum(f"a.{ending}") == best if status == 0 else "These can" in err, (
+                method.name
+            )
+    assert run("export a.json --output a.lp")[0] == 0 and highs_optimum("a.lp") == best
     assert run("export a.json --output a.pbtxt")[0] == 0
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     model.proto.parse_text_format((tmp_path / "a.pbtxt").read_text())
     solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
     assert solver.solve(model) == cp_model.OPTIMAL and solver.objective_value == best
+
+
+@pytest.mark.parametrize("problem", ["lop", "mwcs", "bottleneck", "salesmen"])
+def test_cbc_and_glpk_find_the_optimum_of_an_mps_file(run, problem, tmp_path):
+    if not (shutil.which("cbc") and shutil.which("glpsol")):
+        pytest.skip("cbc or glpsol is not installed")
+    path, flags = saved(story(problem), tmp_path)
+    permopt.write(instance := permopt.read(path, problem, **flags), "a.json")
+    best = permopt.solve(instance, threads=1).objective * (1 if instance.sense == "min" else -1)
+    assert run("export a.json --output a.mps")[0] == 0
+    for command, pattern in (
+        ("cbc a.mps solve solu out.txt", r"Optimal - objective value (\S+)"),
+        ("glpsol --freemps a.mps -o out.txt", r"Objective: .* = (\S+)"),
+    ):
+        subprocess.run(command.split(), check=True, capture_output=True)
+        assert float(re.search(pattern, (tmp_path / "out.txt").read_text())[1]) == pytest.approx(best)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
+@pytest.mark.parametrize("words", ["solve m.csv --method dp --output a.json", "methods", "inspect m.csv"])
+def test_a_full_standard_output_is_an_error_like_any_other(run, words, tmp_path):
+    with open("/dev/full", "w") as full:
+        ended = subprocess.run(
+            [sys.executable, "-m", "permopt", *words.split()], stdout=full, stderr=subprocess.PIPE
+        )
+    assert ended.returncode == 2 and b"Traceback" not in ended.stderr and b"Exception" not in ended.stderr
+    assert (tmp_path / "a.json").exists() == ("--output" in words)
 
 
 def test_warmup_runs_a_problems_methods(run):

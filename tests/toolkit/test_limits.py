@@ -98,3 +98,56 @@ def test_a_stop_while_a_model_is_built_prints_nothing(caplog):
     with pytest.raises(Stopped):
         Mtz(tsp, search)
     assert not caplog.records
+
+
+UNDER_ASYNCIO = """
+import asyncio, os, signal, permopt
+
+async def main():
+    def press(progress):
+        os.kill(os.getpid(), signal.SIGINT)
+
+    tsp = permopt.generate("tsp", 150)
+    print(permopt.solve(tsp, "little", warm_start=range(150), callback=press, time_limit=20).stopped_by)
+
+asyncio.run(main())
+"""
+WINDING_DOWN = """
+import permopt
+from permopt.core import supervisor
+
+supervisor._GRACE_SECONDS = 0
+tsp = permopt.generate("tsp", 120)
+print(permopt.solve(tsp, "cp", warm_start=range(120), time_limit=1.5, threads=2).status)
+"""
+OUTLIVING = """
+import permopt, pyomo.environ as pyo
+
+model = permopt.formulate(permopt.generate("tsp", 6), "mip")
+m = model.pyomo
+m.u = pyo.Var(range(3), domain=pyo.Integers)
+m.first = pyo.Constraint(expr=m.u[1] == 6 * m.u[0])
+m.second = pyo.Constraint(expr=9 * m.u[2] + m.u[1] == 7)
+result = permopt.solve(model, warm_start="none", time_limit=0.5, threads=1)
+import threading
+print(result.status, any(t.name == "permopt-engine" for t in threading.enumerate()), *result.warnings)
+"""
+
+
+def output_of(script):
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=300)
+    assert ended.returncode == 0, ended.stderr
+    return ended.stdout
+
+
+def test_ctrl_c_stops_a_solve_under_asyncio():
+    assert output_of(UNDER_ASYNCIO) == "interrupt\n"
+
+
+def test_python_ends_cleanly_while_cp_sat_winds_down():
+    assert output_of(WINDING_DOWN) == "feasible\n"
+
+
+def test_a_solver_that_outlives_its_limit_is_ended_or_named():
+    status, is_running, *warning = output_of(OUTLIVING).split()
+    assert status in ("unknown", "infeasible") and (is_running == "True") == ("busy" in warning)

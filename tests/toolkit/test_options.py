@@ -63,14 +63,25 @@ def test_an_orderings_kick_and_rule_reach_any_neighbourhood(monkeypatch):
     [
         ("tsp", "dynasearch", {"neighbourhood": []}, "--neighbourhood"),
         ("scheduling", "dynasearch", {"kicks": -1}, "--kicks"),
-        ("sop", "has-sop", {"local_search": "none", "selection": "sequential"}, "--selection"),
-        ("sop", "has-sop", {"local_search": "none", "walking": "or-exchange"}, "--walking"),
-        ("sop", "dp", {"local_search": "none", "exchange_first": "j"}, "--exchange-first"),
     ],
 )
 def test_an_option_with_no_meaning_is_refused(problem, method, options, flag):
     with pytest.raises(InputError, match=flag):
         solve(permopt.generate(problem, 12), method, **options)
+
+
+@pytest.mark.parametrize(
+    ("method", "option", "value"),
+    [
+        ("has-sop", "selection", "sequential"),
+        ("has-sop", "walking", "or-exchange"),
+        ("dp", "exchange_first", "j"),
+    ],
+)
+def test_a_rule_for_a_local_search_that_is_off_is_named(method, option, value):
+    with pytest.warns(permopt.InputWarning, match=option.replace("_", "-")):
+        result = solve(permopt.generate("sop", 12), method, local_search="none", **{option: value})
+    assert len(result.warnings) == 1
 
 
 @pytest.mark.parametrize("problem", problems())

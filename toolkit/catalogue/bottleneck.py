@@ -27,6 +27,13 @@ PROBLEM = Problem(
                 f"{RAMESH}, 3.7.1 and 4.5",
             )
         ),
+        Method(
+            "mip:mtz",
+            "mip",
+            "permopt.models.bottleneck.mtz:Mtz",
+            "The same, with a step for each city in place of cuts",
+            "Miller, Tucker and Zemlin 1960",
+        ),
         *with_default(
             Method(
                 "cp:circuit", "cp", "permopt.models.bottleneck.circuit:Circuit", "A circuit under a ceiling"

@@ -32,6 +32,13 @@ PROBLEM = Problem(
                 f"{RAMESH}, 3.7.1 and 4.2",
             )
         ),
+        Method(
+            "mip:mtz",
+            "mip",
+            "permopt.models.salesmen.mtz:Mtz",
+            "The same, with a step for each city in place of cuts",
+            "Miller, Tucker and Zemlin 1960",
+        ),
         *with_default(
             Method(
                 "cp:circuits", "cp", "permopt.models.salesmen.circuits:Circuits", "A circuit for each route"

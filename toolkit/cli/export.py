@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from permopt.cli.inputs import instance_of
+from permopt.cli.inputs import instance_of, print_warnings
 from permopt.cli.paths import check_apart
 from permopt.core.errors import InputError, Unsupported
 from permopt.core.registry import Method
 from permopt.instances.base import Instance
 from permopt.lookup import find_method, methods
-from permopt.models.export import ENDINGS, model_file
+from permopt.models.export import ENDINGS, NEGATED, is_negated, model_file
 from permopt.solving import formulate
 from permopt.writing import check_output, save
 
@@ -20,6 +20,9 @@ def run(arguments: Namespace) -> int:
     check_apart(arguments.output, arguments)
     ending = check_output(arguments.output, [*ENDINGS["mip"], *ENDINGS["cp"]])
     method = find_method(instance, arguments.method or ("cp" if ending in ENDINGS["cp"] else "mip"))
+    if not arguments.method:
+        fitting = (each for each in methods(instance) if each.kind == method.kind and _is_whole_model(each))
+        method = next(fitting, method)
     if not _is_whole_model(method):
         raise _refusal(instance, method)
     ending = check_output(arguments.output, ENDINGS[method.kind])
@@ -30,6 +33,8 @@ def run(arguments: Namespace) -> int:
         save(arguments.output, model_file(model, ending))
     except OSError as error:
         raise InputError(f"cannot write {arguments.output}: {error.strerror}") from None
+    if is_negated(model, ending):
+        print_warnings([f"{NEGATED}."])
     return 0
 
 

@@ -84,7 +84,9 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
 
 def _add_limits(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="seconds; default: none")
-    parser.add_argument("--threads", type=int, metavar="N", help="default: all cores (in a study, one)")
+    parser.add_argument(
+        "--threads", type=int, metavar="N", help="default: all that are allowed; in a study, 1"
+    )
     parser.add_argument("--memory-limit", type=float, metavar="GB", help="default: 3/4 of what is free")
     parser.set_defaults(options={})
     group = parser.add_argument_group("search options")
@@ -153,7 +155,7 @@ def _parser() -> argparse.ArgumentParser:
 
     export = command("export", "Write a model as MPS, LP or CP-SAT's format")
     export.add_argument("file", metavar="FILE")
-    export.add_argument("--method", metavar="M", help="default: mip or cp, by the ending")
+    export.add_argument("--method", metavar="M", help="default: a compact mip, or cp, by the ending")
     export.add_argument("--output", required=True, metavar="FILE", help=".mps, .lp, .pb or .pbtxt")
     _add_problem(export)
 

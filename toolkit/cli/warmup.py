@@ -8,6 +8,7 @@ from contextlib import redirect_stderr, suppress
 
 from permopt.catalogue import problem_named, problems
 from permopt.cli.main import EXIT_INTERRUPTED
+from permopt.core.cache_folder import trusted_cache_folder
 from permopt.core.errors import Unsupported
 from permopt.generating import generate
 from permopt.solving import solve
@@ -17,6 +18,7 @@ _SECONDS = 0.2
 
 
 def run(arguments: Namespace) -> int:
+    trusted_cache_folder()  # its warning would be lost below
     for problem in [problem_named(arguments.problem)] if arguments.problem else problems().values():
         seconds = 0.0
         print(f"{problem.name}: ", end="", flush=True)

@@ -1,0 +1,10 @@
+"""The compact bottleneck model: the tour's steps of Miller, Tucker and Zemlin (1960) in place of cuts."""
+
+from __future__ import annotations
+
+from permopt.models.bottleneck.assignment_cuts import AssignmentCuts
+from permopt.models.tsp import mtz
+
+
+class Mtz(AssignmentCuts, mtz.Mtz):
+    complete = True
