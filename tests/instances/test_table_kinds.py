@@ -623,3 +623,9 @@ def test_a_list_that_is_square_by_chance_is_no_matrix(read, text):
 def test_a_square_list_that_lacks_a_column_is_told_so(read):
     with pytest.raises(InputError, match="nearest to scheduling.*no column time"):
         read("job,client,weight,due\n1,Ann,3,4\n2,Bo,2,6\n3,Cy,1,9\n4,Di,1,9\n")
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_huge_size_overflows_nothing(tmp_path):
+    (tmp_path / "a.csv").write_text("item,size\na,0.1e308\nb,0.25\n")
+    assert permopt.solve(permopt.read(tmp_path / "a.csv", capacity=2.5)).status == "infeasible"

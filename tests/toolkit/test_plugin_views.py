@@ -1,6 +1,8 @@
 """What plug-ins and scripts see: the user's numbers, names and frames."""
 
 import pickle
+import re
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -39,3 +41,13 @@ def test_a_matrix_is_in_the_users_units_however_it_was_given():
 def test_evaluate_names_the_broken_rule():
     with pytest.raises(permopt.InputError, match="over the capacity"):
         permopt.evaluate(permopt.BinPacking([0.6, 0.6], 1), [[0, 1]])
+
+
+def test_an_editor_knows_what_read_and_solve_return(tmp_path):
+    mypy = pytest.importorskip("mypy.api")
+    if Path(permopt.__file__).parent.name != "permopt":
+        pytest.skip("an editable install is not one tree")
+    lines = ["read('a.csv')", "read('a.csv', 'qap')", "solve(permopt.read('a.csv'), gap=0.1)"]
+    program = "import permopt\n" + "".join(f"reveal_type(permopt.{line})\n" for line in lines)
+    report, _, status = mypy.run(["--config-file=", "--cache-dir", str(tmp_path), "-c", program])
+    assert (re.findall(r'is ".*\.(\w+)"', report), status) == (["Instance", "Qap", "Result"], 0), report

@@ -61,6 +61,13 @@ def test_the_samples_of_format_1_still_open(problem):
     assert permopt.solve(instance, threads=1).objective == result.objective
 
 
+def test_the_sample_with_several_solutions_still_opens():
+    instance, result = permopt.read(SAMPLES / "tsp.json"), permopt.read(SAMPLES / "ranked-result.json")
+    assert result.to_dict() == json.loads((SAMPLES / "ranked-result.json").read_text())
+    assert result.solutions_proved and len(result.solutions) == 3
+    assert all(permopt.evaluate(instance, each.solution) == each.objective for each in result.solutions)
+
+
 def test_the_samples_with_names_dates_and_warnings_still_open():
     instance, result = (permopt.read(SAMPLES / f"dated-jobs{part}.json") for part in ("", "-result"))
     assert result.to_dict() == json.loads((SAMPLES / "dated-jobs-result.json").read_text())

@@ -171,9 +171,8 @@ class Axis:
         )
         if quantity is None or not (quantity.unit or quantity.is_clock):
             value = given if quantity is None else quantity.value
-            is_far_off = isinstance(value, Real) and float(value) > 100 * column.in_unit(self.unit).max(
-                initial=0
-            )
+            largest = float(column.in_unit(self.unit).max(initial=0))
+            is_far_off = isinstance(value, Real) and float(value) > 100 * largest
             if self.unit and (column.is_open or is_far_off):
                 self._table.warn(f"{flag} {given} has no unit, and is read as {given} {self.unit.symbol}")
             return given if quantity is None else as_array([quantity.value]).item()
