@@ -18,7 +18,7 @@ from permopt.models.formulation import FICKLE_CUT, Session
 from permopt.models.highs_backend import HighsBackend, complete
 from permopt.models.linear_form import LinearForm, SparseRows, no_good
 from permopt.models.linearising import Linearised, linearise
-from permopt.models.other_backend import OtherBackend
+from permopt.models.other_solvers.backend import OtherBackend
 from permopt.models.own_objective import OwnPricing
 from permopt.models.pricing import OpenPricing, Point
 
