@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from permopt.core.errors import InputError
@@ -14,6 +16,7 @@ from permopt.core.types import Array, Flags, Ints, Reals
 from permopt.models.linearising import NESTED, Linearised
 
 _WHOLE_NOISE = 1e-13  # relative: 0.1 + 0.2 is at most 0.3
+_CONSTANT_NOISE = 2e-15  # relative: a few last bits
 _REAL_NOISE = 1e-8  # relative, in a row with continuous variables, which a solver computes
 
 
@@ -96,7 +99,10 @@ class LinearForm:
                 raise InputError(f"the constraint {constraint.name} is not linear")
             if terms.constant != terms.constant:
                 raise InputError(f"the constraint {constraint.name} holds a NaN")
-            sides.append([None if side is None else side - terms.constant for side in (lower, upper)])
+            # Moving a constant across rounds, and 1000.2 + 0.1 * x <= 1000.3 must still allow x = 1.
+            doubt = _CONSTANT_NOISE * _size_of_constants(body) if terms.constant % 1 > 0 else 0
+            ends = ((lower, -doubt), (upper, doubt))
+            sides.append([None if side is None else side - terms.constant + out for side, out in ends])
             values += terms.linear_coefs
             starts.append(len(columns))
         indices = (np.array(entries, dtype=np.int32) for entries in (starts, columns))
@@ -128,6 +134,17 @@ class LinearForm:
         except KeyError:
             stranger = next(variable for variable in variables if id(variable) not in self._column)
             raise InputError(f"the variable {stranger.name} is not part of this model") from None
+
+
+def _size_of_constants(expression: Any) -> float:
+    """The constant of a linear expression, if none of its parts cancelled."""
+    if isinstance(expression, SumExpression | NegationExpression) or (
+        hasattr(expression, "is_named_expression_type") and expression.is_named_expression_type()
+    ):
+        return sum(map(_size_of_constants, expression.args))
+    if isinstance(expression, ProductExpression):
+        return math.prod(map(_size_of_constants, expression.args))
+    return float(abs(generate_standard_repn(expression, quadratic=False).constant))
 
 
 def _fixed_bounds(variable: Any) -> tuple[float, float]:

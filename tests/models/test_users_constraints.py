@@ -305,3 +305,23 @@ def test_an_objective_with_a_continuous_variable():
         permopt.solve(model)
     m.never = pyo.Constraint(expr=m.x[0, 1] + m.x[0, 2] >= 2)
     assert permopt.solve(model).status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    "relation",
+    [
+        lambda x, fixed: 1000.2 + 0.1 * x <= 1000.3,
+        lambda x, fixed: 0.1 * x + 1000000000.2 <= 1000000000.3,
+        lambda x, fixed: 1000.2 + 0.3 * x == 1000.3 + 0.2 * x,
+        lambda x, fixed: 0.1 * fixed[0] + 0.2 * fixed[1] <= 0.3,
+        lambda x, fixed: 1000.2 * fixed[0] - 1000.3 * fixed[1] + 0.1 * x <= 0,
+    ],
+)
+def test_rounding_in_a_rows_constants_cuts_nothing_off(relation):
+    model = permopt.formulate(permopt.Tsp(COST), "mip")
+    m = model.pyomo
+    m.given = pyo.Var([0, 1])
+    m.given.fix(1)
+    m.mine = pyo.Constraint(expr=relation(m.x[ARC], m.given))
+    result = permopt.solve(model, warm_start="none", threads=1)
+    assert (result.status, result.objective) == ("optimal", OPTIMUM)
