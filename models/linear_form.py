@@ -18,6 +18,7 @@ from permopt.models.linearising import NESTED, Linearised
 _WHOLE_NOISE = 1e-13  # relative: 0.1 + 0.2 is at most 0.3
 _CONSTANT_NOISE = 2e-15  # relative: a few last bits
 _REAL_NOISE = 1e-8  # relative, in a row with continuous variables, which a solver computes
+_MOST_OF_A_STEP = 1e-3  # of a whole variable's coefficient
 
 
 class SparseRows(NamedTuple):
@@ -41,15 +42,21 @@ class SparseRows(NamedTuple):
         combine.at(combined, self.owners, entries)
         return combined
 
-    def broken_at(self, point: Reals, integer: Flags) -> Ints:
-        """The rows that a point breaks, each judged by the size of its own terms."""
+    def broken_at(self, point: Reals, integer: Flags, is_strict: bool = False) -> Ints:
+        """The rows that a point breaks, each judged by the size of its own terms.
+
+        Unless `is_strict`, continuous terms may carry a solver's noise, but never so much as to hide
+        the row's smallest coefficient, as z = 0 would in x <= 1e9 * z.
+        """
         terms, is_real = self.values * point[self.columns], ~integer[self.columns]
-        sums, sizes = self.by_row(np.add, terms, 0), self.by_row(np.add, np.abs(terms), 0)
-        finest = self.by_row(np.minimum, np.where(is_real, np.abs(self.values), np.inf), np.inf)
-        has_reals = np.isfinite(finest)
-        noise = np.where(
-            has_reals, _REAL_NOISE * (sizes + np.where(has_reals, finest, 0)), _WHOLE_NOISE * sizes
-        )
+        sums = self.by_row(np.add, terms, 0)
+        noise = _WHOLE_NOISE * self.by_row(np.add, np.abs(terms), 0)
+        if not is_strict and is_real.any():
+            finest = self.by_row(np.minimum, np.abs(self.values), np.inf)
+            reals = self.by_row(np.add, np.abs(terms) * is_real, 0)
+            steps = self.by_row(np.minimum, np.where(is_real, np.inf, np.abs(self.values)), np.inf)
+            allowed = np.minimum(_REAL_NOISE * (reals + finest), _MOST_OF_A_STEP * steps)
+            noise += np.where(self.by_row(np.add, is_real.astype(float), 0) > 0, allowed, 0)
         return np.flatnonzero(~((sums >= self.lower - noise) & (sums <= self.upper + noise)))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import product
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -201,20 +202,14 @@ class MipSession(Session):
     def _is_within_bounds(self, point: Reals) -> bool:
         return not ((point < self._form.lower - 1e-9) | (point > self._form.upper + 1e-9)).any()
 
-    def _holds_at(self, point: Reals) -> bool:
-        is_broken = any(len(rows.broken_at(point, self.integer)) for rows in list(self._rows))
+    def _holds_at(self, point: Reals, is_strict: bool = False) -> bool:
+        is_broken = any(len(rows.broken_at(point, self.integer, is_strict)) for rows in list(self._rows))
         return not is_broken and self._is_within_bounds(point)
 
     def _vetted(self, solution: Solution, point: Reals, search: Search) -> Point | None:
         """A point of an open model, if it keeps the constraints as stated. If not, it is cut off."""
         assert self._pricing
-        tidy = np.clip(np.round(point, _PLACES), self._form.lower, self._form.upper)
-        encoded = self._encoded(solution)  # with no needless waiting, and no noise
-        encoded = np.where(np.isnan(encoded), tidy, encoded)
-        objective = float(self._cost @ point)
-        is_as_good = self._cost @ encoded <= objective + self._margin(objective)
-        candidates = [encoded] * bool(is_as_good) + [tidy, np.clip(point, self._form.lower, self._form.upper)]
-        values = next(filter(self._holds_at, candidates), None)
+        values = self._best_form(solution, point)
         if values is None:
             self._cut_off(point, search)
             return None
@@ -235,6 +230,20 @@ class MipSession(Session):
                 search.count("lazy_cuts", len(rows.lower))
                 return None
         return found
+
+    def _best_form(self, solution: Solution, point: Reals) -> Reals | None:
+        """The point with no needless waiting and no noise, as far as the constraints allow."""
+        lower, upper = self._form.lower, self._form.upper
+        forms = [np.clip(each, lower, upper) for each in (np.round(point, _PLACES), point)]
+        encoded, objective = self._encoded(solution), float(self._cost @ point)
+        prompt = [np.where(np.isnan(encoded), each, encoded) for each in forms]
+        prompt = [each for each in prompt if self._cost @ each <= objective + self._margin(objective)]
+        # Strictly first: rounding a small value can take much of its cost away.
+        for candidates, is_strict in product((prompt, forms), (True, False)):
+            for candidate in candidates:
+                if self._holds_at(candidate, is_strict):
+                    return candidate
+        return None
 
     def _rows_of_lazy(self, cuts: list[Any]) -> SparseRows:
         home = pyo.ConcreteModel()

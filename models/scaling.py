@@ -19,18 +19,24 @@ def _power_of_two(values: Reals) -> Reals:
 
 
 def column_units(rows: SparseRows, lower: Reals, upper: Reals, free: Flags) -> Reals:
-    """A larger unit for each `free` column that is tiny in all its rows, as z is in x <= 1e-10 * z."""
+    """A larger unit for each `free` column that is tiny in all its rows, as z is in x <= 1e-10 * z.
+
+    One whose bounds are tiny gets a smaller unit, or the solver's tolerances would span it.
+    """
     sizes, owners = np.abs(rows.values), rows.owners
     is_alone = (np.diff(rows.starts) == 1)[owners]  # such a row is a bound
     share = np.zeros(len(lower))
     largest = rows.by_row(np.maximum, sizes, 0)[owners]
     np.maximum.at(share, rows.columns[~is_alone], (sizes / largest)[~is_alone])
     reach = _finite_reach(lower, upper)
+    span = np.maximum(np.abs(lower), np.abs(upper))
+    is_tiny = (span > 0) & (span < 1 / _LARGEST_SCALED)
     np.maximum.at(
         reach, rows.columns[is_alone], (_finite_reach(rows.lower, rows.upper)[owners] / sizes)[is_alone]
     )
     units = np.minimum(1 / np.where(share > 0, share, 1), np.where(reach > 0, reach, np.inf))
-    return np.where(free & (units > _LARGEST_SCALED), _power_of_two(units), 1.0)
+    units = np.where(is_tiny, span, np.where(units > _LARGEST_SCALED, units, 1.0))
+    return np.where(free, _power_of_two(units), 1.0)
 
 
 def _finite_reach(lower: Reals, upper: Reals) -> Reals:

@@ -325,3 +325,24 @@ def test_rounding_in_a_rows_constants_cuts_nothing_off(relation):
     m.mine = pyo.Constraint(expr=relation(m.x[ARC], m.given))
     result = permopt.solve(model, warm_start="none", threads=1)
     assert (result.status, result.objective) == ("optimal", OPTIMUM)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "relations", "status"),
+    [
+        ((0, 1e-10), lambda x, z, one: [x <= 1e9 * z], "optimal"),
+        ((0, 0), lambda x, z, one: [x <= 1e9 * z], None),
+        ((None, None), lambda x, z, one: [1e-9 * x <= z, z <= 0], None),
+        ((0, 0), lambda x, z, one: [1e9 * one + x + z <= 1e9], None),
+        ((1e9, 1e9), lambda x, z, one: [x + z <= 1e9], "optimal"),
+    ],
+)
+def test_a_continuous_variable_hides_no_breach(bounds, relations, status):
+    model = permopt.formulate(permopt.Tsp(COST), "mip")
+    m = model.pyomo
+    m.z, m.mine = pyo.Var(bounds=bounds), pyo.ConstraintList()
+    for relation in relations(m.x[ARC], m.z, sum(m.x[0, j] for j in range(1, 7))):
+        m.mine.add(relation)
+    result = permopt.solve(model, threads=1)
+    assert result.objective is None or result.objective >= WITHOUT_THE_ARC >= result.bound
+    assert result.status != "infeasible" and status in (None, result.status)
