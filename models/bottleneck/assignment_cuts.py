@@ -15,8 +15,6 @@ from permopt.models.bottleneck.arcs import arcs_worth_modelling
 from permopt.models.tsp import assignment_cuts
 from permopt.models.tsp.rows import by_city, row
 
-_LARGEST_IN_A_ROW, _DIVIDED_DOWN_TO = 100_000, 1000
-
 
 class AssignmentCuts(assignment_cuts.AssignmentCuts):
     """`longest` is a rank among the distinct costs in `levels`, so the size of the costs does not matter."""
@@ -30,9 +28,10 @@ class AssignmentCuts(assignment_cuts.AssignmentCuts):
         ranks = np.searchsorted(self.levels, self.tour.costs).tolist()
         terms = {arc: rank * x for rank, (arc, x) in zip(ranks, self.x.items(), strict=True) if rank}
         leaving, entering = by_city(self.tour.size, terms)
+        self._leaving_ranks = [pyo.quicksum(each) for each in leaving]
         model.longest = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, max(ranks, default=0)))
         model.over_leaving = pyo.Constraint(
-            cities, rule=lambda _, i: row(pyo.quicksum(leaving[i]) <= model.longest)
+            cities, rule=lambda _, i: row(self._leaving_ranks[i] <= model.longest)
         )
         model.over_entering = pyo.Constraint(
             cities, rule=lambda _, j: row(pyo.quicksum(entering[j]) <= model.longest)
@@ -43,20 +42,18 @@ class AssignmentCuts(assignment_cuts.AssignmentCuts):
         rank = min(max(math.ceil(objective - margin), 0), len(self.levels) - 1)
         return int(self.levels[rank])
 
+    def tighten(self) -> None:
+        self.tie_to_largest(self.pyomo.longest, self._leaving_ranks, len(self.levels))
+
     def in_own_units(self) -> Any:
-        """A rank is not linear in the costs, so this adds the longest arc's excess over the shortest."""
-        least, block = int(self.tour.costs.min()), self.new_block()
-        excess = self.tour.costs - least
-        unit = max(1, int(np.gcd.reduce(excess)))
-        is_whole = excess.max() // unit <= _LARGEST_IN_A_ROW
-        step = unit if is_whole else int(excess.max()) / _DIVIDED_DOWN_TO
-        weights = (excess // unit if is_whole else excess / step).tolist()
-        block.excess = pyo.Var(domain=pyo.Integers if is_whole else pyo.Reals, bounds=(0, max(weights)))
-        terms = {arc: weight * x for weight, (arc, x) in zip(weights, self.x.items(), strict=True)}
-        legs = [pyo.quicksum(each) for each in by_city(self.tour.size, terms)[0]]
-        block.over = pyo.Constraint(range(len(legs)), rule=lambda _, i: legs[i] <= block.excess)
-        self.tie_to_largest(block.excess, legs, max(weights))
-        return self.own_number(least) + self.own_number(step) * block.excess
+        """A rank is not linear in the costs, so a binary picks its level. No row then holds a cost."""
+        block, ranks = self.new_block(), range(len(self.levels))
+        block.at = pyo.Var(ranks, domain=pyo.Binary)
+        block.one = pyo.Constraint(expr=pyo.quicksum(block.at.values()) == 1)
+        block.rank = pyo.Constraint(expr=pyo.quicksum(k * block.at[k] for k in ranks) == self.pyomo.longest)
+        least, *higher = self.levels.tolist()
+        excess = (self.own_number(level - least) * block.at[k] for k, level in enumerate(higher, 1))
+        return self.own_number(least) + pyo.quicksum(excess)
 
     def encode(self, solution: Ints) -> None:
         super().encode(solution)

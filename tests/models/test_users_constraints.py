@@ -346,3 +346,14 @@ def test_a_continuous_variable_hides_no_breach(bounds, relations, status):
     result = permopt.solve(model, threads=1)
     assert result.objective is None or result.objective >= WITHOUT_THE_ARC >= result.bound
     assert result.status != "infeasible" and status in (None, result.status)
+
+
+@pytest.mark.parametrize("dearest", [10**7, 10**9, 10**10])
+def test_a_bottlenecks_objective_is_exact_beside_a_huge_cost(dearest):
+    cost = np.array(COST)
+    cost[1, 2] = dearest
+    model = permopt.formulate(permopt.Bottleneck(cost), "mip")
+    model.set_objective(model.objective + 1)
+    result = permopt.solve(model, warm_start="none", threads=1)
+    best = min(max(cost[arc] for arc in arcs) for _, arcs in TOURS)
+    assert (result.status, result.objective) == ("optimal", best + 1)
