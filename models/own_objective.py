@@ -112,7 +112,10 @@ class OwnPricing(OpenPricing):
     def tolerance(self, true_cost: Unrounded) -> float:
         if self._is_exact:
             return 0
-        return max(TOLERANCE * abs(float(true_cost + self._constant)), self._least_tolerance)
+        size = abs(float(true_cost + self._constant))
+        if isinstance(self.unit, float):  # a constant, such as a clock's time, must not widen the gap
+            size = min(size, abs(float(true_cost)))
+        return max(TOLERANCE * size, self._least_tolerance)
 
     def is_blurred(self, found: Point, cost: int) -> bool:
         """`model.objective` holds the instance's costs as they are on its grid."""

@@ -357,3 +357,15 @@ def test_a_bottlenecks_objective_is_exact_beside_a_huge_cost(dearest):
     result = permopt.solve(model, warm_start="none", threads=1)
     best = min(max(cost[arc] for arc in arcs) for _, arcs in TOURS)
     assert (result.status, result.objective) == ("optimal", best + 1)
+
+
+def test_a_late_clock_widens_no_proof():
+    rng = np.random.default_rng(3)
+    numbers = rng.integers(0, 30, 5), rng.integers(1, 9, 5), rng.integers(0, 19, (5, 5))
+    junction = permopt.Junction(numbers[0] + 1_700_000_000, *numbers[1:])
+    orders = sorted(permutations(range(5)), key=lambda order: permopt.evaluate(junction, order))
+    model = permopt.formulate(junction, "mip")
+    cut_short = permopt.solve(model, warm_start=orders[-1], callback=lambda seen: seen.bound is not None)
+    assert cut_short.status == "feasible"
+    result = permopt.solve(model, warm_start=orders[-1], threads=1)
+    assert (result.status, result.objective) == ("optimal", permopt.evaluate(junction, orders[0]))
