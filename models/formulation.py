@@ -31,6 +31,7 @@ class Formulation(ABC):
     choices: tuple[str, ...] = ()  # the families of variables that settle the solution, if any do
     own_limit: str | None = None  # of the model, not the problem, which a user's constraint may ask to pass
     has_free_times = False  # continuous times, which a user's constraint can delay by any amount
+    horizon = 0  # how large those times get by themselves, where they have no bounds
 
     def __init__(self, instance: Any, search: Search, *, is_open: bool = False) -> None:
         self.instance = instance
@@ -109,7 +110,9 @@ class Formulation(ABC):
         if self._own_objective is None and not self.has_free_times:
             return OpenPricing(self.instance)
         terms = self.terms_of(self.objective)
-        return OwnPricing(self.instance, terms, self._sense, self._instance_objective is not None)
+        return OwnPricing(
+            self.instance, terms, self._sense, self._instance_objective is not None, self.horizon
+        )
 
     @abstractmethod
     def session(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> Session:

@@ -17,6 +17,7 @@ from permopt.instances.scales import Unrounded
 from permopt.models.pricing import TOLERANCE, OpenPricing, Point, Pricing
 
 _UNBOUNDED_REACH = 10**6  # what a grid allows a variable without bounds
+_LONGEST_WHOLE = 2**53  # that a float holds
 _SLACK = 1e-8  # relative
 # With continuous variables. A MIP solver's bounds are good to about 5e-6, and a relative 1e-11.
 _SMALLEST_WEIGHT, _LARGEST_TOTAL, _STEPS_A_UNIT, _LEAST_SLACK, _NOISE = 1000, 1e12, 10**5, 5e-5, 2e-11
@@ -39,10 +40,14 @@ class OwnPricing(OpenPricing):
     With whole variables the weights are integers, rounded down if they must be rounded.
     """
 
-    def __init__(self, instance: Instance, terms: Terms, sense: str, has_instance_costs: bool) -> None:
+    def __init__(
+        self, instance: Instance, terms: Terms, sense: str, has_instance_costs: bool, horizon: int
+    ) -> None:
         super().__init__(instance)
         if not np.isfinite([*terms.coefficients, terms.constant]).all():
             raise InputError("the objective has a coefficient that is not a finite number")
+        if terms.are_whole and np.abs([*terms.coefficients, terms.constant]).max() >= _LONGEST_WHOLE:
+            raise InputError("the objective has a number of 2**53 or more, whose last digits would be lost")
         self.sense, self.variables = sense, terms.variables
         self.columns: Ints = np.zeros(0, dtype=np.int64)  # of the variables in a point; its maker sets them
         self._sign = 1 if sense == "min" else -1
@@ -51,7 +56,7 @@ class OwnPricing(OpenPricing):
         self._is_integral = all(number % 1 == 0 for number in (*self._costs, terms.constant))
         self._least_slack = self._least_tolerance = self._error = 0.0
         reach = np.maximum(np.abs(terms.lower), np.abs(terms.upper))
-        reach = np.where(np.isfinite(reach), reach, _UNBOUNDED_REACH).clip(min=1)
+        reach = np.where(np.isfinite(reach), reach, max(horizon, _UNBOUNDED_REACH)).clip(min=1)
         self.unit: float
         if terms.are_whole:
             self._on_a_grid(reach, terms.lower)

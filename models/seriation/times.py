@@ -29,7 +29,7 @@ class _TimesModel(PyomoFormulation):
         m, duration, horizon = self.pyomo, layout.duration, layout.horizon
         marks = [(i, k) for k in layout.columns for i in layout.marked[k]]
         working = {k: sum(duration[i] for i in layout.marked[k]) for k in layout.columns}
-        self.unit = layout.unit
+        self.unit, self.horizon = layout.unit, horizon
 
         m.start = pyo.Var(layout.rows, domain=self.domain)
         m.arrival = pyo.Var(layout.columns, domain=self.domain)

@@ -369,3 +369,18 @@ def test_a_late_clock_widens_no_proof():
     assert cut_short.status == "feasible"
     result = permopt.solve(model, warm_start=orders[-1], threads=1)
     assert (result.status, result.objective) == ("optimal", permopt.evaluate(junction, orders[0]))
+
+
+def test_unbounded_times_on_a_fine_grid_are_priced():
+    table = np.array([[1, 0, 1, 0, 1], [0, 1, 1, 0, 0], [1, 1, 0, 1, 0], [0, 0, 1, 1, 1]], dtype=bool)
+    seriation = permopt.Seriation(table, [np.pi, np.e / 3, 2**0.5, 3**0.5])
+    result = permopt.solve(permopt.formulate(seriation, "mip:network"), warm_start=range(4), threads=1)
+    assert result.objective == pytest.approx(permopt.evaluate(seriation, result))
+
+
+@pytest.mark.parametrize("method", ["mip", "cp"])
+def test_an_objective_too_long_for_a_float_is_refused(method):
+    model = permopt.formulate(permopt.Tsp(COST), method)
+    model.set_objective(model.objective + (10**16 + 1) * model.x[ARC])
+    with pytest.raises(InputError, match="last digits"):
+        permopt.solve(model)
