@@ -42,23 +42,22 @@ def register(problem: str, method: Method) -> None:
     _registered[problem, method.name] = method
 
 
-def as_method(function: Callable[..., Any], name: str, improves: bool = False) -> Method:
-    """A function that `improves` is also given the incumbent, and may return None."""
-    kind = "improver" if improves else "heuristic"
+def proposal(function: Callable[..., Any], name: str, instance: Any, rng: Any, incumbent: Any = None) -> Any:
+    """What a user's function returns, checked. An improver is given the `incumbent`, and may return None."""
+    kind, given = ("heuristic", []) if incumbent is None else ("improver", [copy.deepcopy(incumbent)])
+    try:
+        found = function(instance, *given, rng)
+    except Exception as error:
+        raise InputError(f"the {kind} {name!r} raised {type(error).__name__}: {error}") from error
+    try:
+        return None if given and found is None else checked_solution(instance, found)
+    except InputError as error:
+        raise InputError(f"the {kind} {name!r} returned a bad solution: {error}") from None
 
+
+def as_method(function: Callable[..., Any], name: str) -> Method:
     def run(instance: Any, search: Any) -> None:
-        given = [copy.deepcopy(search.best)] if improves else []
-        try:
-            found = function(instance, *given, search.rng)
-        except Exception as error:
-            raise InputError(f"the {kind} {name!r} raised {type(error).__name__}: {error}") from error
-        if improves and found is None:
-            return
-        try:
-            solution = checked_solution(instance, found)
-        except InputError as error:
-            raise InputError(f"the {kind} {name!r} returned a bad solution: {error}") from None
-        search.offer(solution)
+        search.offer(proposal(function, name, instance, search.rng))
 
     summary = (getattr(function, "__doc__", None) or "").strip().partition("\n")[0]
     return Method(name, "heuristic", run, summary or "A user's heuristic", takes_start=False)

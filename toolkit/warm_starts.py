@@ -17,7 +17,7 @@ from permopt.core.search import Search
 from permopt.core.types import Solution
 from permopt.instances.base import Instance
 from permopt.lookup import find_method
-from permopt.plugins import as_method, checked_solution
+from permopt.plugins import as_method, checked_solution, proposal
 from permopt.user_files import function_in_file
 
 _SHARE_OF_TIME = 0.2
@@ -31,6 +31,7 @@ class Start:
     method: Method | None = None
     solution: Solution | None = None
     optional: bool = False  # nobody asked for it, so it may be left out
+    function: Callable[..., Any] | None = None  # a user's improver
 
 
 def plan_starts(instance: Instance, method: Method, given: Any) -> list[Start]:
@@ -54,7 +55,7 @@ def plan_improver(instance: Instance, given: Any) -> Start:
     if isinstance(given, str):
         return _named(instance, given, "improver")
     name = getattr(given, "__name__", type(given).__name__)
-    return Start(name, as_method(given, name, improves=True))
+    return Start(name, function=given)
 
 
 def _default(instance: Instance, method: Method) -> list[Start]:
@@ -133,13 +134,17 @@ def as_improver(
 ) -> Callable[[Solution], None]:
     """Runs a heuristic from a solution, and offers the search what it finds."""
     method, rng = improver.method, np.random.default_rng([search.budget.seed, 1])
-    assert method
 
     def offer(solution: Solution) -> None:
         if (found := adopt(solution)) is not None:
             search.offer(found)
 
     def improve(solution: Solution) -> None:
+        if improver.function:  # only the search can judge its answer, since the objective may be the user's
+            if (found := proposal(improver.function, improver.name, instance, rng, solution)) is not None:
+                offer(found)
+            return
+        assert method
         with search.subproblem(instance) as run:
             run.rng = rng
             run.offer(solution)

@@ -384,3 +384,17 @@ def test_an_objective_too_long_for_a_float_is_refused(method):
     model.set_objective(model.objective + (10**16 + 1) * model.x[ARC])
     with pytest.raises(InputError, match="last digits"):
         permopt.solve(model)
+
+
+@pytest.mark.parametrize("method", ["mip", "cp"])
+def test_an_improver_is_judged_by_the_own_objective(method):
+    model, (cost, arcs), seen = permopt.formulate(permopt.Tsp(COST), method), TOURS[-1], []
+    model.set_objective(model.objective, "max")
+    permopt.solve(
+        model,
+        warm_start=[tail for tail, _ in TOURS[0][1]],
+        improver=lambda *_: [tail for tail, _ in arcs],
+        callback=seen.append,
+        threads=1,
+    )
+    assert (seen[1].objective, seen[1].bound) == (cost, None)
