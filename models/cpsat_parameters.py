@@ -12,6 +12,10 @@ from permopt.core.errors import InputError
 _WORD = 2**31
 _MOST_TICKS_FOR_THE_LP = 2**24  # from 2**28, CP-SAT's relaxation of intervals has cut off optima
 _NO_PRESOLVE = {"cp_model_presolve": False, "cp_model_probing_level": 0}
+# The kinds of constraint that hold a list of expressions, and its name
+_LISTS = {"reservoir": "level_changes", "cumulative": "demands"} | dict.fromkeys(
+    ("element", "all_diff", "int_prod", "int_div", "int_mod"), "exprs"
+)
 
 GAPS = ("relative_gap_limit", "absolute_gap_limit")
 # With these values, CP-SAT solves another model than ours, or trusts floating point.
@@ -31,6 +35,8 @@ def guards_for(proto: Any) -> dict[str, Any]:
         return sum(abs(weight) * max(reach[index if index >= 0 else ~index], 1) for index, weight in terms)
 
     largest, has_intervals = max(reach, default=0), False
+    # Presolve writes rows of its own, with a Boolean for each value of a domain, table or list.
+    expanded = max((sum(map(abs, each.domain)) // 2 for each in proto.variables), default=0)
     for constraint in proto.constraints:
         if constraint.has_linear():
             largest = max(largest, total(constraint.linear))
@@ -38,11 +44,21 @@ def guards_for(proto: Any) -> dict[str, Any]:
             largest = max(largest, *map(total, constraint.lin_max.exprs), total(constraint.lin_max.target))
         elif constraint.has_interval():
             has_intervals = True
+            expanded = max(expanded, total(constraint.interval.end) + abs(constraint.interval.end.offset))
+        elif constraint.has_table():
+            expanded = max(expanded, sum(map(abs, constraint.table.values)))
+        elif constraint.has_automaton():
+            expanded = max(expanded, sum(map(abs, constraint.automaton.transition_label)))
+        elif not (constraint.has_bool_or() or constraint.has_bool_and()):
+            for kind, field in _LISTS.items():
+                if getattr(constraint, f"has_{kind}")():
+                    entries = getattr(getattr(constraint, kind), field)
+                    expanded = max(expanded, sum(total(each) + abs(each.offset) for each in entries))
     guards: dict[str, Any] = {}
     if total(proto.objective) >= _WORD:
         is_boolean = all(reach[index if index >= 0 else ~index] <= 1 for index in proto.objective.vars)
         guards |= {"presolve_inclusion_work_limit": 0} if is_boolean else _NO_PRESOLVE
-    if largest >= _WORD:
+    if max(largest, expanded) >= _WORD:
         guards |= _NO_PRESOLVE
     if has_intervals and largest > _MOST_TICKS_FOR_THE_LP:
         guards["linearization_level"] = 0

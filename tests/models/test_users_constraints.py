@@ -184,14 +184,22 @@ def test_a_name_that_replaces_a_part_of_the_model_is_refused():
         permopt.solve(model)
 
 
-def test_cp_sat_is_right_on_a_row_past_32_bits():
+@pytest.mark.parametrize("kind", ["row", "reservoir"])
+def test_cp_sat_is_right_on_a_row_past_32_bits(kind):
     cost = [[0, 2, 5, 4, 8], [9, 0, 1, 5, 7], [2, 4, 0, 6, 8], [4, 1, 2, 0, 6], [9, 1, 9, 8, 0]]
     toll = {(4, 3): 500000008, (0, 4): 1300000008, (2, 0): 1300000002}
     toll |= {(3, 0): 1000000003, (4, 1): 1300000005, (1, 0): 600000004}
     model = permopt.formulate(permopt.Tsp(cost), "cp")
     model.cpsat.add_exactly_one(model.x[0, j] for j in range(1, 5))
     paid = sum(price * model.x[arc] for arc, price in toll.items())
-    model.cpsat.add(paid <= 1500000050).only_enforce_if(~model.x[0, 4])
+    if kind == "row":
+        limit = model.cpsat.add(paid <= 1500000050)
+    else:
+        taken = [model.x[arc] for arc in toll]
+        limit = model.cpsat.add_reservoir_constraint_with_active(
+            [0] * 6, list(toll.values()), taken, 0, 1500000050
+        )
+    limit.only_enforce_if(~model.x[0, 4])
     for start in ("auto", "none"):
         result = permopt.solve(model, warm_start=start, threads=1)
         assert (result.status, result.objective) == ("optimal", 18)
