@@ -36,6 +36,7 @@ class Ranking:
         self._pool: list[tuple[int, int, Any]] = []  # a heap
         self._ticket = count()
         self._listed: dict[Hashable, Any] = {}
+        self._spent: set[str] = set()  # as written; a model may hold one at many costs
         self._unexplored: list[Iterator[Any]] = []  # the neighbours of each one listed
         self._is_proved = False
         self._session: Session | None = None
@@ -76,9 +77,15 @@ class Ranking:
     def attach(self, result: Result, best: Any) -> Result:
         """The result with the list, filled up from the pool if a limit cut the ranking short."""
         listed = dict(self._listed) or ({} if best is None else {self._key(best): best})
+        spent = self._spent | set(map(self._written, listed.values()))
         for _, _, found in sorted(self._pool) if best is not None else ():
-            if len(listed) < self._wanted and self._is_no_better(found, best):
+            if (
+                len(listed) < self._wanted
+                and self._written(found) not in spent
+                and self._is_no_better(found, best)
+            ):
                 listed.setdefault(self._key(found), found)
+                spent.add(self._written(found))
         pricing = self._pricing
         entries = [
             Record(
@@ -100,7 +107,14 @@ class Ranking:
 
     def _key(self, found: Any) -> Hashable:
         """Twins are one solution only at one cost, which a user's objective need not give them."""
-        return identity(self._instance, self._pricing.solution_of(found)), self._pricing.scored.cost(found)
+        cost = self._pricing.scored.cost(found) if isinstance(self._pricing, OwnPricing) else None
+        return identity(self._instance, self._pricing.solution_of(found)), cost
+
+    def _written(self, found: Any) -> str:
+        return repr([part.tolist() for part in self._pricing.solution_of(found)])
+
+    def _is_new(self, found: Any) -> bool:
+        return self._key(found) not in self._listed and self._written(found) not in self._spent
 
     def _is_no_better(self, found: Any, best: Any) -> bool:
         """The list begins with the method's own answer."""
@@ -114,13 +128,14 @@ class Ranking:
         best = next(iter(self._listed.values()))
         while self._pool:
             found = self._pool[0][2]
-            if self._key(found) not in self._listed and self._is_no_better(found, best):
+            if self._is_new(found) and self._is_no_better(found, best):
                 return found
             heapq.heappop(self._pool)
         return None
 
     def _list(self, found: Any) -> None:
         self._listed[self._key(found)] = found
+        self._spent.add(self._written(found))
         if not isinstance(found, Point):
             self._unexplored.append(islice(neighbours(self._instance, found), _MOST_NEIGHBOURS))
 
@@ -164,10 +179,12 @@ class Ranking:
                 return run.proved, candidate
             session.exclude(point)
             found = point if opened else point.solution
-            if self._key(found) not in self._listed:
+            if self._is_new(found):
                 if found is not candidate:
                     self._add(found)
                 return run.proved, found
+            self._spent.add(self._written(found))
+            candidate = self._cheapest()  # the last one may have been this twin, at a higher cost
             if not run.proved:
                 return False, candidate
 

@@ -89,3 +89,21 @@ def test_a_tiny_instance_lists_all_that_it_has(problem, size):
     result = permopt.solve(instance, solutions=50, threads=1)
     worths = {sameness(instance, each): permopt.evaluate(instance, each) for each in all_solutions(instance)}
     assert_ranked(result, instance, worths, 50)
+
+
+def test_a_solution_is_listed_once_whatever_the_users_variables_were():
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        model = permopt.formulate(tsp := permopt.Tsp(rng.integers(1, 99, (5, 5))), "cp")
+        extras = [model.cpsat.new_bool_var("") for _ in range(8)]
+        sizes, prices = rng.integers(3, 30, (2, 8)).tolist()
+        model.cpsat.add(sum(size * extra for size, extra in zip(sizes, extras, strict=True)) >= 50)
+        paid = sum(price * extra for price, extra in zip(prices, extras, strict=True))
+        model.set_objective(100 * model.objective + paid)
+        plodding = {"cp_model_presolve": False, "linearization_level": seed % 2}
+        result = permopt.solve(model, warm_start="none", threads=1, solutions=4, solver_options=plodding)
+        lengths = sorted(
+            {sameness(tsp, each): permopt.evaluate(tsp, each) for each in all_solutions(tsp)}.values()
+        )
+        assert [permopt.evaluate(tsp, each) for each in result.solutions] == lengths[:4]
+        assert result.solutions_proved
