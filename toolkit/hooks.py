@@ -19,7 +19,7 @@ from permopt.core.types import INFINITY, Solution
 from permopt.models.pricing import Pricing
 from permopt.outcome import in_own_units, relative_gap, solution_record
 
-_POLL_SECONDS = 0.01
+_POLL_SECONDS, _GRACE_SECONDS = 0.01, 0.5
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ class Watcher:
         self._noticed = INFINITY, -INFINITY
         self._improved_cost = INFINITY  # of the last incumbent that the improver was given
         self._floor = -INFINITY
+        self._ends = search.budget.seconds
         self._priced: tuple[int, float | None] = INFINITY, None
         self._is_busy = self._is_closed = False
         self._error: BaseException | None = None
@@ -78,7 +79,11 @@ class Watcher:
         """Until the user's functions have seen everything, or a limit ends the solve."""
         with self._changed:
             while (self._is_busy or self._has_work()) and not self._is_closed:
-                if self._search.budget.clock.now() > self._search.budget.seconds + 0.5:
+                now = self._search.budget.clock.now()
+                # The thread that heeds these stops may itself be waiting for a lock that this one holds.
+                if self._search.stopped_by in ("interrupt", "memory"):
+                    self._ends = min(self._ends, now)
+                if now > self._ends + _GRACE_SECONDS:
                     return
                 self._changed.wait(_POLL_SECONDS)
 
