@@ -31,6 +31,7 @@ _TRANSFORMATIONS = {
     pyo.LogicalConstraint: "contrib.logical_to_disjunctive",  # core.logical_to_linear needs SymPy
     Disjunction: "gdp.bigm",
 }
+_WRONG_PIECEWISE = ("BIGM_BIN", "BIGM_SOS1")  # as Pyomo itself warns
 _MOST_LISTED_VALUES = 10_000
 
 
@@ -42,6 +43,9 @@ class Linearised(NamedTuple):
 
 def linearise(model: Any) -> Linearised:
     """The model itself, if it is linear already."""
+    for block in model.component_objects(pyo.Block, active=True, descend_into=NESTED):
+        if isinstance(block, pyo.Piecewise) and block._pw_rep in _WRONG_PIECEWISE:
+            raise InputError(f"Pyomo's rows for the Piecewise {block.name} can be wrong; use pw_repn='SOS2'")
     if not (_unusual_components(model) or _gapped_variables(model) or _all(model, pyo.BooleanVar)):
         return Linearised(model)
     copies: dict[Any, Any] = {}

@@ -84,7 +84,7 @@ def in_a_block(m, x):
 
 FORBIDDING = {
     **{each.__name__: each for each in (sos1, sos2, disjunction, logical, complementarity, in_a_block)},
-    **{f"piecewise {kind}": piecewise(kind) for kind in ("SOS2", "CC", "BIGM_SOS1")},
+    **{f"piecewise {kind}": piecewise(kind) for kind in ("SOS2", "CC", "INC")},
     "even": gapped(lambda: pyo.RangeSet(0, 4, 2), 2),
     "listed": gapped(lambda: pyo.Set(initialize=[0, 1, 7]), 1),
     "halves": gapped(lambda: pyo.RangeSet(0.5, 4.5, 2), 0.5),
@@ -163,6 +163,7 @@ def foreign_variable(m):
     "add",
     [
         *(unbounded_set, unbounded_disjunction, two_intervals, foreign_variable),
+        *(lambda m, kind=kind: piecewise(kind)(m, m.x[ARC]) for kind in ("BIGM_BIN", "BIGM_SOS1")),
         lambda m: m.add_component("mine", ContinuousSet(bounds=(0, 1))),
         lambda m: m.add_component("mine", pyo.Constraint(expr=m.x[0, 1] * m.x[1, 2] <= 0)),
         lambda m: m.add_component("mine", pyo.Constraint(expr=float("inf") * m.x[0, 1] <= 0)),
