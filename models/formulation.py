@@ -110,9 +110,10 @@ class Formulation(ABC):
         if self._own_objective is None and not self.has_free_times:
             return OpenPricing(self.instance)
         terms = self.terms_of(self.objective)
-        return OwnPricing(
-            self.instance, terms, self._sense, self._instance_objective is not None, self.horizon
-        )
+        has_instance_costs = self._instance_objective is not None
+        pricing = OwnPricing(self.instance, terms, self._sense, has_instance_costs, self.horizon)
+        pricing.is_unchanged = self._own_objective is None
+        return pricing
 
     @abstractmethod
     def session(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> Session:

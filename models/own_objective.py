@@ -49,6 +49,7 @@ class OwnPricing(OpenPricing):
         if terms.are_whole and np.abs([*terms.coefficients, terms.constant]).max() >= _LONGEST_WHOLE:
             raise InputError("the objective has a number of 2**53 or more, whose last digits would be lost")
         self.sense, self.variables = sense, terms.variables
+        self.is_unchanged = False  # whether this is the instance's own objective
         self.columns: Ints = np.zeros(0, dtype=np.int64)  # of the variables in a point; its maker sets them
         self._sign = 1 if sense == "min" else -1
         self._costs = self._sign * terms.coefficients
@@ -72,7 +73,7 @@ class OwnPricing(OpenPricing):
         self.weights: Array = scaled // self.unit
         self._factor, self._is_exact = scale.factor, scale.exact and not self._has_rounded_costs
         if not scale.exact:  # rounding down favours a solution, but for its negative values
-            self._error = 2 * float(reach[lower < 0].sum())
+            self._error = 2 * float(reach[lower < 0].sum()) if np.isfinite(lower).all() else 4.0 * INFINITY
 
     def _in_reals(self, reach: Reals) -> None:
         sizes = np.abs(self._costs)
@@ -112,7 +113,10 @@ class OwnPricing(OpenPricing):
         return bound - self.slack(bound) - math.ceil(self._error)
 
     def simple_bound(self) -> int:
-        return -INFINITY
+        if not self.is_unchanged:
+            return -INFINITY
+        least = self.instance.simple_bound() / self.instance.scale.factor
+        return math.floor(least * self._factor - self._constant) - 1
 
     def tolerance(self, true_cost: Unrounded) -> float:
         if self._is_exact:

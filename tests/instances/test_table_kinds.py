@@ -264,6 +264,7 @@ def test_units_of_size(read, heading, cells, capacity, expected):
         ("time,due\n1:30,9:00\n0:45,1:15 pm\n", "8:00", [90, 45], [60, 315], None),
         ("time,due\n1:30,2:00\n0:45,4:00\n", None, [90, 45], [120, 240], "--start"),
         ("days,due\n1,07.03.2026\n2,09.03.2026\n", "2026-03-01", [1, 2], [6, 8], None),
+        ("days,due\n1,46088\n2,46090\n", "2026-03-01", [1, 2], [6, 8], "serial dates, from 2026-03-07"),
         ("days,due\n1,3/7/2026\n2,3/19/2026\n", "1 March 2026", [1, 2], [6, 18], None),
         ('time,due\n1,"Mar 7, 2026"\n2,9-Mar-26\n', "2026-03-01", [1, 2], [6, 8], "read as days"),
         (

@@ -407,3 +407,20 @@ def test_an_improver_is_judged_by_the_own_objective(method):
         threads=1,
     )
     assert (seen[1].objective, seen[1].bound) == (cost, None)
+
+
+def test_an_open_junction_on_long_numbers_still_has_a_bound():
+    rng = np.random.default_rng(0)
+    junction = permopt.Junction(rng.random(5), rng.random(5), rng.random((5, 5)))
+    result = permopt.solve(permopt.formulate(junction, "mip"))
+    assert 0 < result.bound <= permopt.solve(junction).objective <= result.objective * (1 + 1e-7)
+
+
+def test_a_rounded_weight_on_a_variable_without_a_lower_bound_proves_nothing():
+    model = permopt.formulate(permopt.Tsp(COST), "mip")
+    model.pyomo.k = pyo.Var(domain=pyo.Integers)
+    model.pyomo.least = pyo.Constraint(expr=model.pyomo.k >= -3 * model.pyomo.x[ARC])
+    model.set_objective(model.objective + np.pi * model.pyomo.k)
+    result = permopt.solve(model)
+    assert (result.status, result.objective) == ("feasible", pytest.approx(OPTIMUM - 3 * np.pi))
+    assert result.bound is None or result.bound <= result.objective

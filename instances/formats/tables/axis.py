@@ -22,6 +22,8 @@ from permopt.instances.formats.tables.quantities import Quantity, parse_quantity
 from permopt.instances.formats.tables.table import Table, plain_text
 from permopt.instances.formats.tables.units import DAY, MINUTE, SECOND, Unit
 
+_SERIAL_ZERO, _NEAR_DAYS = datetime(1899, 12, 30), 3000
+
 
 def parse_start(given: Any) -> tuple[datetime, bool]:
     """The moment that --start names, and whether it has a date."""
@@ -47,6 +49,8 @@ class Axis:
         self._table, self._columns = table, columns
         self._start: datetime | None
         self._start, self._is_dated = (None, False) if start is None else parse_start(start)
+        for column in columns if self._start and self._is_dated else ():
+            self._read_serial_dates(column)
         dated = next((column for column in columns if column.dates), None)
         if dated and not self._is_dated:
             raise table.error(
@@ -62,6 +66,22 @@ class Axis:
             origin = self._start or datetime.combine(NO_DAY, time())
             self.calendar = Calendar(origin.replace(tzinfo=None), float(self.unit.size), self._is_dated)
         self._warn_of_choices()
+
+    def _read_serial_dates(self, column: Measure) -> None:
+        """A date that lost its format in a spreadsheet is a count of days, near that of --start."""
+        assert self._start is not None
+        if not column.is_moment or column.unit or not isinstance(column.values, np.ndarray):
+            return
+        serial = (self._start.replace(tzinfo=None) - _SERIAL_ZERO).days
+        if (
+            len(column.values)
+            and 10 * _NEAR_DAYS < serial < 10**5
+            and np.abs(column.values - serial).max() <= _NEAR_DAYS
+        ):
+            seconds = np.rint(column.values * float(DAY.size)).tolist()
+            column.dates, column.values = [_SERIAL_ZERO + timedelta(seconds=each) for each in seconds], []
+            first = min(column.dates).date()
+            self._table.warn(f"{column.heading!r} is read as a spreadsheet's serial dates, from {first} on")
 
     def _shared_unit(self) -> Unit | None:
         named = [(column, column.unit) for column in self._columns if column.unit]
