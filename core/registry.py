@@ -117,6 +117,11 @@ class Method:
     same_as: str | None = field(default=None, repr=False)  # the full name of a default formulation
     takes_start: bool = field(default=True, repr=False)  # False for a construction
 
+    @property
+    def is_model(self) -> bool:
+        """`mip`, `cp` or one of their variants."""
+        return self.name.split(":")[0] in ("mip", "cp")
+
     def load(self) -> Any:
         return load(self.target) if isinstance(self.target, str) else self.target
 

@@ -195,7 +195,7 @@ class _Solve:
             self.watcher.improve_with(
                 as_improver(instance, search, self.improver, self.start_options, self._adopt)
             )
-        if not self.session and not _is_formulation(self.method.load()):
+        if not self.method.is_model:  # whose solver has its own say
             search.start_accepted = self.method.takes_start
         search.check()
         if self.session:

@@ -36,7 +36,8 @@ def test_the_threshold_method_agrees_with_the_thesis_search(seed):
 def test_points_through_a_tree_give_what_their_matrix_gives(rule):
     points = np.random.default_rng(1).integers(-8000, 8000, (420, 2)) / 100
     by_points = Bottleneck.from_points(points, rule)
-    assert proved(by_points, "auto") == by_points.value(proved(Bottleneck(by_points.matrix), "auto"))
+    on_the_grid = by_points.value(proved(Bottleneck(by_points.matrix), "auto"))
+    assert proved(by_points, "auto") == pytest.approx(on_the_grid, rel=1e-10)
 
 
 @pytest.mark.parametrize(

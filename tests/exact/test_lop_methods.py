@@ -63,6 +63,7 @@ def test_becker_ranks_by_the_ratio_among_the_rest():
 
 
 @pytest.mark.parametrize("method", [method.name for method in METHODS])
+@pytest.mark.filterwarnings("ignore:.*have no attribute")
 def test_an_acyclic_or_edgeless_digraph_loses_no_arc(method):
     with_a_zero = nx.DiGraph([(0, 1, {"weight": 0}), (2, 1, {"weight": 0}), (2, 3)])
     for graph in (nx.empty_graph(4, nx.DiGraph), nx.DiGraph([(3, 1), (1, 0), (3, 2), (2, 0)]), with_a_zero):

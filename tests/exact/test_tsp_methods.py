@@ -30,7 +30,7 @@ AWKWARD = {
     "free ends": (Tsp.from_points(LINE, path=True), 10),
     "from the first": (Tsp.from_points(LINE, path=True, start=0), 13),
     "first to last": (Tsp.from_points(LINE, start=0, end=3), 19),
-    "no tour": (Tsp.from_graph(nx.complete_bipartite_graph(2, 3)), None),
+    "no tour": (Tsp.from_graph(nx.Graph(list(nx.complete_bipartite_graph(2, 3).edges))), None),
 }
 
 
