@@ -630,3 +630,18 @@ def test_a_square_list_that_lacks_a_column_is_told_so(read):
 def test_a_huge_size_overflows_nothing(tmp_path):
     (tmp_path / "a.csv").write_text("item,size\na,0.1e308\nb,0.25\n")
     assert permopt.solve(permopt.read(tmp_path / "a.csv", capacity=2.5)).status == "infeasible"
+
+
+@pytest.mark.parametrize("by_rows", [True, False])
+def test_wide_ballots_are_ballots_and_a_wide_matrix_is_spared_the_test(read, by_rows, monkeypatch):
+    rng = np.random.default_rng(0)
+    ranks = np.array([rng.permutation(60) + 1 for _ in range(70)])
+
+    def text(corner, values):
+        rows = ([f"r{k}", *map(str, row)] for k, row in enumerate(values))
+        return "\n".join(map(",".join, [[corner, *(f"c{k}" for k in range(values.shape[1]))], *rows]))
+
+    ballots = read(text("voter", ranks) if by_rows else text("candidate", ranks.T))
+    assert (ballots.problem, ballots.size) == ("lop", 60)
+    monkeypatch.setattr("permopt.instances.formats.tables.ballot_grids._Sheet", None)
+    assert read(text("", rng.integers(1, 999, (60, 60))).replace("\nr", "\nc")).problem == "tsp"

@@ -21,7 +21,9 @@ _OF_ORDINALS = set("st nd rd th choice rank place preference pref position pick 
 _RANK = re.compile(r"([1-9]\d{0,3})(?:\.0*|st|nd|rd|th)?", re.ASCII)
 _LOW_ENDS = {"worst", "last", "least"}
 _ENDS = _LOW_ENDS | {"best", "top", "favourite", "favorite", "middle"}
-_WIDEST = 2000
+_WIDE, _WIDEST = 40, 2000  # columns
+_MOST_TIED = 25  # candidates to a rank, on average
+_MOST_BESIDE = 4  # numbers in a line that are no ranks: an identifier, a count, a total
 
 
 class Grid(NamedTuple):
@@ -71,9 +73,30 @@ def find_grid(table: Table) -> Grid | None:
         return None
     if heads_matrix(top[0], top[1:]) and any("0" in row.cells for row in top):
         return None
+    if len(top[-1].cells) > _WIDE and _holds_other_numbers(table, top):
+        return None
     if _Sheet(table, top, is_part=len(table.top) == TOP_ROWS).grid() is None:
         return None
     return _Sheet(table, [row for row in table if row.line >= top[0].line], is_part=False).grid()
+
+
+def _holds_other_numbers(table: Table, top: list[Row]) -> bool:
+    """A quick look that spares a large matrix the whole test: neither a row nor a column holds ranks."""
+    places = range(_WIDE // 2, _WIDE // 2 + 3)  # clear of the names and counts at either end
+    if not any(is_number(row.cell(place)) for row in top[1:] for place in places):
+        return False
+    if all(_could_rank(row.cells) for row in top[1:4]):
+        return False
+    rows = ([row.cell(place) for place in places] for row in table if row.line > top[0].line)
+    return not all(map(_could_rank, zip(*rows, strict=True)))
+
+
+def _could_rank(cells: Sequence[str]) -> bool:
+    """As `_is_ranking`, but a few cells may be missing, or hold other numbers."""
+    ranks = sorted(rank_in(cell) or 10**9 for cell in cells if is_number(cell))
+    if len(ranks) > _MOST_TIED * len(set(ranks)):
+        return False
+    return all(rank <= k + 1 for k, rank in enumerate(ranks[:-_MOST_BESIDE], 1))
 
 
 def _is_header(first: Row, below: list[Row]) -> bool:
