@@ -15,8 +15,8 @@ from permopt.core.errors import InputError
 from permopt.core.search import Search
 from permopt.core.types import Ints, Solution
 from permopt.instances.rationals import meaning
+from permopt.models.cpsat_bridge import CpBridge
 from permopt.models.cpsat_parameters import checked_parameters
-from permopt.models.cpsat_session import CpSession
 from permopt.models.formulation import CHANGED_OBJECTIVE, Formulation, flattened
 from permopt.models.own_objective import Terms
 from permopt.models.pricing import OpenPricing
@@ -63,10 +63,10 @@ class CpFormulation(Formulation):
     def check_options(cls, **options: Any) -> None:
         checked_parameters(options.get("solver_options") or {})
 
-    def session(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> CpSession:
+    def bridge(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> CpBridge:
         if self.is_open and str(self.cpsat.proto.objective) != self._stated:
             raise InputError(CHANGED_OBJECTIVE)
-        return CpSession(self, pricing, checked_parameters(options.get("solver_options") or {}))
+        return CpBridge(self, pricing, checked_parameters(options.get("solver_options") or {}))
 
     def value(self, expression: Any) -> Any:
         terms = self.terms_of(expression)

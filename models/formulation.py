@@ -116,14 +116,14 @@ class Formulation(ABC):
         return pricing
 
     @abstractmethod
-    def session(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> Session:
+    def bridge(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> Bridge:
         """The model as it stands now, ready for a solver. An open one needs its `pricing`."""
 
     def solve(self, search: Search, **options: Any) -> None:
-        self.session(search, **options).run(search)
+        self.bridge(search, **options).run(search)
 
 
-class Session(ABC):
+class Bridge(ABC):
     """A model on its way to a solver. Cuts and exclusions stay here, so the user's model is as it was."""
 
     def __init__(self, model: Formulation) -> None:

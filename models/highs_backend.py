@@ -16,7 +16,7 @@ from permopt.models.highs import Status, new_highs, run_highs
 from permopt.models.linear_form import SparseRows
 
 if TYPE_CHECKING:
-    from permopt.models.mip_session import MipSession
+    from permopt.models.mip_bridge import MipBridge
 
 UNBOUNDED = "the objective is unbounded; give its variables bounds"
 
@@ -39,7 +39,7 @@ class HighsBackend:
             trial.setOptionValue("output_flag", False)
             self._options = {name: _converted(trial, name, value) for name, value in options.items()}
 
-    def run(self, program: MipSession, search: Search) -> None:
+    def run(self, program: MipBridge, search: Search) -> None:
         try:
             _Run(program, search, dict(self._options)).run()
         except OverflowError:
@@ -60,7 +60,7 @@ def _converted(highs: Any, name: str, value: Any) -> Any:
     return highs.getOptionValue(name)[1]
 
 
-def _load(highs: Any, program: MipSession, lower: Reals, upper: Reals) -> int:
+def _load(highs: Any, program: MipBridge, lower: Reals, upper: Reals) -> int:
     """Returns how many blocks of rows went in."""
     empty, blocks = np.zeros(0, dtype=np.int32), list(program.blocks)
     highs.addCols(len(lower), program.cost, lower, upper, 0, empty, empty, np.zeros(0))
@@ -78,7 +78,7 @@ def _add_rows(highs: Any, rows: SparseRows) -> None:
         raise OverflowError
 
 
-def _set_whole(highs: Any, program: MipSession, are_whole: bool) -> None:
+def _set_whole(highs: Any, program: MipBridge, are_whole: bool) -> None:
     columns = np.flatnonzero(program.integer).astype(np.int32)
     highs.changeColsIntegrality(len(columns), columns, np.full(len(columns), are_whole, dtype=np.uint8))
 
@@ -88,7 +88,7 @@ def _point_in(highs: Any) -> Reals | None:
     return np.array(highs.getSolution().col_value) if has_one else None
 
 
-def complete(program: MipSession, point: Reals, search: Search) -> Reals | None:
+def complete(program: MipBridge, point: Reals, search: Search) -> Reals | None:
     """The point with the best values for those that are NaN, if any keep every row."""
     known = ~np.isnan(point)
     highs = new_highs(search, mip_feasibility_tolerance=1e-9)
@@ -102,7 +102,7 @@ def complete(program: MipSession, point: Reals, search: Search) -> Reals | None:
 
 
 class _Run:
-    def __init__(self, program: MipSession, search: Search, options: dict[str, Any]) -> None:
+    def __init__(self, program: MipBridge, search: Search, options: dict[str, Any]) -> None:
         self.program, self.search = program, search
         self.error: BaseException | None = None
         self.loaded = 0  # blocks of rows

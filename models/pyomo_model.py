@@ -21,7 +21,7 @@ from permopt.core.search import Search
 from permopt.core.types import Solution
 from permopt.models.formulation import CHANGED_OBJECTIVE, Formulation
 from permopt.models.linear_form import limits
-from permopt.models.mip_session import MipSession, find_backend
+from permopt.models.mip_bridge import MipBridge, find_backend
 from permopt.models.own_objective import Terms
 from permopt.models.pricing import OpenPricing
 
@@ -80,13 +80,13 @@ class PyomoFormulation(Formulation):
     def check_options(cls, **options: Any) -> None:
         find_backend(**options)
 
-    def session(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> MipSession:
+    def bridge(self, search: Search, pricing: OpenPricing | None = None, **options: Any) -> MipBridge:
         if self._objective_state() != self._objectives:
             raise InputError(CHANGED_OBJECTIVE)
         for name, component in self._components.items():
             if self.pyomo.component(name) is not component:
                 raise InputError(f"the model's own {name} was replaced or deleted; give yours another name")
-        return MipSession(self, search, pricing, find_backend(**options))
+        return MipBridge(self, search, pricing, find_backend(**options))
 
     def value(self, expression: Any) -> Any:
         if isinstance(expression, Real):

@@ -15,7 +15,7 @@ from permopt.core.result import Record, Result
 from permopt.core.search import Search
 from permopt.instances.variants import identity, neighbours, twins
 from permopt.lookup import find_method
-from permopt.models.formulation import Formulation, Session
+from permopt.models.formulation import Bridge, Formulation
 from permopt.models.own_objective import OwnPricing
 from permopt.models.pricing import Point, Pricing
 from permopt.outcome import solution_record
@@ -39,7 +39,7 @@ class Ranking:
         self._spent: set[str] = set()  # as written; a model may hold one at many costs
         self._unexplored: list[Iterator[Any]] = []  # the neighbours of each one listed
         self._is_proved = False
-        self._session: Session | None = None
+        self._bridge: Bridge | None = None
         self._excluded = 0  # of those listed
         self._model_name: str | None = None
         self._last: Any = None
@@ -52,7 +52,7 @@ class Ranking:
         main.progress.listeners.append(keep_incumbent)
 
     def extend(
-        self, best: Any, is_optimal: bool, method: Method, opened: tuple[Formulation, Session] | None
+        self, best: Any, is_optimal: bool, method: Method, opened: tuple[Formulation, Bridge] | None
     ) -> None:
         """`opened` is the user's own model, if that was solved."""
         floor = self._pricing.scored.cost(best)
@@ -158,26 +158,26 @@ class Ranking:
         return self._cheapest()
 
     def _next_by_model(
-        self, candidate: Any, floor: int, method: Method, opened: tuple[Formulation, Session] | None
+        self, candidate: Any, floor: int, method: Method, opened: tuple[Formulation, Bridge] | None
     ) -> tuple[bool, Any]:
         """Whether the model could tell, and the best solution that is not listed, if there is one."""
         pricing = self._pricing if opened else self._open_model(method)
-        session = opened[1] if opened else self._session
-        assert session
+        bridge = opened[1] if opened else self._bridge
+        assert bridge
         for found in islice(self._listed.values(), self._excluded, None):
-            self._exclude(session, found)
+            self._exclude(bridge, found)
         self._excluded = len(self._listed)
         while True:
             with self.search.subproblem(pricing.scored) as run:
                 run.prove(floor)
-                start = candidate if opened or candidate is None else session.adopt(candidate, run)
+                start = candidate if opened or candidate is None else bridge.adopt(candidate, run)
                 if start is not None:
                     run.offer(start)
                 run.check()
-                session.run(run)
+                bridge.run(run)
             if (point := run.best) is None:
                 return run.proved, candidate
-            session.exclude(point)
+            bridge.exclude(point)
             found = point if opened else point.solution
             if self._is_new(found):
                 if found is not candidate:
@@ -190,18 +190,18 @@ class Ranking:
 
     def _open_model(self, method: Method) -> Pricing:
         """The method's own, if that is a model which tells all solutions apart, else `cp`, the quickest."""
-        if self._session is None:
+        if self._bridge is None:
             own = method.load()
             fits = getattr(own, "choices", ()) and not own.has_free_times
             entry = method if fits else find_method(self._instance, "cp")
             model = entry.load().opened(self._instance, entry.name, self.search)
             self._model_pricing, self._model_name = model.pricing(), entry.name
-            self._session = model.session(self.search, self._model_pricing)
+            self._bridge = model.bridge(self.search, self._model_pricing)
         return self._model_pricing
 
-    def _exclude(self, session: Session, found: Any) -> None:
+    def _exclude(self, bridge: Bridge, found: Any) -> None:
         if isinstance(found, Point):
-            session.exclude(found)
+            bridge.exclude(found)
         if not isinstance(self._pricing, OwnPricing):
             for twin in islice(twins(self._instance, self._pricing.solution_of(found)), _MOST_TWINS):
-                session.exclude(twin)
+                bridge.exclude(twin)

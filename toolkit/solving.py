@@ -23,7 +23,7 @@ from permopt.core.types import INFINITY, Solution
 from permopt.hooks import Progress, Watcher
 from permopt.instances.base import Instance
 from permopt.lookup import find_method
-from permopt.models.formulation import Formulation, Session
+from permopt.models.formulation import Bridge, Formulation
 from permopt.models.pricing import OpenPricing, Pricing
 from permopt.outcome import build_result, final_answer
 from permopt.plugins import checked_solution
@@ -138,7 +138,7 @@ class _Solve:
         self.ranking = (
             Ranking(self.pricing, self.search, self.hooks["solutions"]) if "solutions" in self.hooks else None
         )
-        self.session: Session | None = None
+        self.bridge: Bridge | None = None
         self.start_report: dict[str, Any] = {}
         self._watch, self._has_announced = watch, False
 
@@ -158,8 +158,8 @@ class _Solve:
             if self.ranking:
                 result, has_ended = self._ranked(self.ranking, result, answer, has_ended)
         finally:
-            if self.session:
-                self.session.close(answer)
+            if self.bridge:
+                self.bridge.close(answer)
         sentences = dict.fromkeys(search.warnings, InputWarning) | (
             {} if has_ended else {_STILL_RUNNING: RuntimeWarning}
         )
@@ -169,7 +169,7 @@ class _Solve:
 
     def _ranked(self, ranking: Ranking, result: Result, answer: Any, has_ended: bool) -> tuple[Result, bool]:
         if answer is not None and result.stopped_by not in ("time", "memory", "interrupt", "callback"):
-            model = self.model and self.session and (self.model, self.session)
+            model = self.model and self.bridge and (self.model, self.bridge)
             work = partial(ranking.extend, answer, result.status == "optimal", self.method, model or None)
             has_ended &= supervise(ranking.search, work, self._announce_compiling)
         return ranking.attach(result, answer), has_ended
@@ -187,7 +187,7 @@ class _Solve:
         instance, search = self.instance, self.search
         if self.model:
             assert isinstance(self.pricing, OpenPricing)
-            self.session = self.model.session(search, self.pricing, **self.options)
+            self.bridge = self.model.bridge(search, self.pricing, **self.options)
         elif _settle_without_search(instance, search):
             return
         run_starts(instance, search, self.starts, self.start_options, self.start_report, self._adopt)
@@ -198,14 +198,14 @@ class _Solve:
         if not self.method.is_model:  # whose solver has its own say
             search.start_accepted = self.method.takes_start
         search.check()
-        if self.session:
-            self.session.run(search)
+        if self.bridge:
+            self.bridge.run(search)
         else:
             _run_method(instance, self.method, search, self.options)
 
     def _adopt(self, solution: Solution) -> Any:
         """What the search can be offered for a solution from outside the engine, if anything."""
-        return self.session.adopt(solution, self.search) if self.session else solution
+        return self.bridge.adopt(solution, self.search) if self.bridge else solution
 
     def _announce_compiling(self) -> None:
         if self.search.budget.clock.compiled and not self._has_announced:

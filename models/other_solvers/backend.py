@@ -22,7 +22,7 @@ from permopt.models.other_solvers.trial import try_solver
 from permopt.models.other_solvers.workspace import Workspace, open_workspace
 
 if TYPE_CHECKING:
-    from permopt.models.mip_session import MipSession
+    from permopt.models.mip_bridge import MipBridge
 
 _LARGEST = 1e13  # as for HiGHS; from 1e20 on, solvers read a number as infinite
 
@@ -44,7 +44,7 @@ class OtherBackend:
                 try_solver(self.name, self.dialect, self.options)
             _tried.add(key)
 
-    def run(self, program: MipSession, search: Search) -> None:
+    def run(self, program: MipBridge, search: Search) -> None:
         search.stats["solver"] = self.name
         search.limit(self.seconds)
         try:
@@ -67,7 +67,7 @@ def _seconds(option: str, value: Any) -> float:
 
 
 class _Run:
-    def __init__(self, backend: OtherBackend, program: MipSession, workspace: Workspace) -> None:
+    def __init__(self, backend: OtherBackend, program: MipBridge, workspace: Workspace) -> None:
         self.name, self.dialect, self.program = backend.name, backend.dialect, program
         self.workspace, self.search = workspace, workspace.search
         self.options = self.dialect.options(self.search.threads, self.search.budget.seed, backend.options)

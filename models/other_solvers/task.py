@@ -11,7 +11,7 @@ import numpy as np
 from permopt.core.types import Array, Flags, Reals
 
 if TYPE_CHECKING:
-    from permopt.models.mip_session import MipSession
+    from permopt.models.mip_bridge import MipBridge
 
 _WHOLE = 1e-4  # solvers call a value whole within 1e-5
 _WIDE = 1e4
@@ -89,7 +89,7 @@ class Settings(NamedTuple):
     seconds: float = math.inf
 
 
-def task_of(program: MipSession) -> Task | None:
+def task_of(program: MipBridge) -> Task | None:
     """In the form that every solver reads alike. None if a bound or an empty row rules out every point."""
     lower = np.where(program.integer, np.ceil(program.lower - 1e-9), program.lower)
     upper = np.where(program.integer, np.floor(program.upper + 1e-9), program.upper)

@@ -16,7 +16,7 @@ from permopt.core.search import Search
 from permopt.core.supervisor import await_at_exit
 from permopt.core.types import Ints, Solution
 from permopt.models.cpsat_parameters import GAPS, guards_for, set_parameter, unsound_among
-from permopt.models.formulation import FICKLE_CUT, Session
+from permopt.models.formulation import FICKLE_CUT, Bridge
 from permopt.models.own_objective import OwnPricing
 from permopt.models.pricing import OpenPricing, Point
 
@@ -28,7 +28,7 @@ _POLL_SECONDS = 0.02
 _WINDING_DOWN_SECONDS = 120  # CP-SAT heeds a stop in the end, and aborts the process if Python ends first
 
 
-class CpSession(Session):
+class CpBridge(Bridge):
     def __init__(self, model: CpFormulation, pricing: OpenPricing | None, options: Mapping[str, Any]) -> None:
         super().__init__(model)
         self.model, self._pricing, self._options = model, pricing, dict(options)
@@ -211,9 +211,9 @@ def _solve_until(solver: Any, cpsat: Any, follower: _Follower | None, must_stop:
 class _Follower(cp_model.CpSolverSolutionCallback):
     """Passes solutions, bounds and the verdict on the hint to the search as they come."""
 
-    def __init__(self, session: CpSession, search: Search, is_sound: bool) -> None:
+    def __init__(self, bridge: CpBridge, search: Search, is_sound: bool) -> None:
         super().__init__()
-        self.session, self.search, self.is_sound = session, search, is_sound
+        self.bridge, self.search, self.is_sound = bridge, search, is_sound
         self.cost = self.start_cost = search.cost  # the best that CP-SAT knows
         self.error: BaseException | None = None
         self._last: Ints | None = None
@@ -222,14 +222,14 @@ class _Follower(cp_model.CpSolverSolutionCallback):
 
     def must_stop(self) -> bool:
         is_outdone = self.search.is_fed and self.search.cost < self.cost
-        return bool(self.error) or is_outdone or self.session.has_additions()
+        return bool(self.error) or is_outdone or self.bridge.has_additions()
 
     def take(self, solution: Any) -> None:
         values = np.array(solution, dtype=np.int64)
         if np.array_equal(values, self._last):  # type: ignore[arg-type]
             return
         self._last = values
-        if (found := self.session.found_in(values, self.search)) is not None:
+        if (found := self.bridge.found_in(values, self.search)) is not None:
             self.cost = min(self.cost, self.search.progress.instance.cost(found))
             self.search.offer(found)
 
@@ -247,7 +247,7 @@ class _Follower(cp_model.CpSolverSolutionCallback):
         whole = math.floor(objective + 1e-6) - (int(abs(objective)) >> 51)  # it comes as a double
         try:
             prove = self.search.prove_root if self.at_root else self.search.prove
-            prove(self.session.offset + whole * self.session.unit)
+            prove(self.bridge.offset + whole * self.bridge.unit)
             self.at_root = self.at_root and not self.searching
         except BaseException as error:
             self.error = self.error or error

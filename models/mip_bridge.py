@@ -15,7 +15,7 @@ from permopt.core.errors import InputError
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Reals, Solution
 from permopt.models import scaling
-from permopt.models.formulation import FICKLE_CUT, Session
+from permopt.models.formulation import FICKLE_CUT, Bridge
 from permopt.models.highs_backend import HighsBackend, complete
 from permopt.models.linear_form import LinearForm, SparseRows, no_good
 from permopt.models.linearising import Linearised, linearise
@@ -30,7 +30,7 @@ _PLACES = 9  # a solver's continuous values are noise beyond these
 
 
 class Backend(Protocol):
-    def run(self, program: MipSession, search: Search) -> None: ...
+    def run(self, program: MipBridge, search: Search) -> None: ...
 
 
 def find_backend(solver: str = "highs", solver_options: Mapping[str, Any] | None = None) -> Backend:
@@ -38,7 +38,7 @@ def find_backend(solver: str = "highs", solver_options: Mapping[str, Any] | None
     return HighsBackend(options) if solver == "highs" else OtherBackend(solver, options)
 
 
-class MipSession(Session):
+class MipBridge(Bridge):
     """A back end minimises `cost @ x + constant` within `lower`, `upper`, `integer` and all `blocks` of rows.
 
     It shows each whole point to `take`, which may append blocks of cuts, and then solves again. These
