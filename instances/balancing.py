@@ -16,8 +16,8 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.types import Ints
-from permopt.instances.frames import announce, labels_of, takes_tables, values_of
-from permopt.instances.graphs import unused_attributes
+from permopt.instances.frames import labels_of, takes_tables, values_of
+from permopt.instances.graphs import with_graph_warnings
 from permopt.instances.numbers import as_numbers, check_size
 from permopt.instances.packing import Packing, split_groups
 from permopt.instances.precedences import as_pairs, name_broken, name_cycle, topological_order
@@ -60,9 +60,7 @@ class Balancing(Packing):
         position = {task: index for index, task in enumerate(times)}
         pairs = [(position[earlier], position[later]) for earlier, later in graph.edges()]
         instance = cls(list(times.values()), cycle, pairs, labels=times, name=name)
-        instance.warnings = unused_attributes(graph, node=time)
-        announce(instance.warnings)
-        return instance
+        return with_graph_warnings(instance, graph, node=time)
 
     @cached_property
     def working_order(self) -> Ints:

@@ -13,7 +13,7 @@ from permopt.core.types import INFINITY, Array, Ints, Reals
 from permopt.instances.base import Instance
 from permopt.instances.distances import Rule
 from permopt.instances.frames import announce, is_table, labels_of, square_of, values_of
-from permopt.instances.graphs import unused_attributes
+from permopt.instances.graphs import with_graph_warnings
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_square, check_size
 from permopt.instances.scales import Unrounded
 from permopt.instances.travel_costs import GraphCosts, MatrixCosts, PointCosts, TravelCosts
@@ -81,9 +81,7 @@ class Cities(Instance):
         costs = GraphCosts(len(graph), ends[:, 0], ends[:, 1], values)
         keywords = {"labels": list(graph), "name": graph.name or None} | keywords
         instance = cls(costs, **keywords)
-        instance.warnings = unused_attributes(graph, edge=weight)
-        announce(instance.warnings)
-        return instance
+        return with_graph_warnings(instance, graph, edge=weight)
 
     @property
     def matrix(self) -> Ints:

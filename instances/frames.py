@@ -54,10 +54,10 @@ def takes_tables(init: Callable[Arguments, None]) -> Callable[Arguments, None]:
     return with_tables
 
 
-def announce(sentences: Iterable[str]) -> None:
-    """Raise warnings at the line of the user's that called the caller."""
+def announce(sentences: Iterable[str], depth: int = 1) -> None:
+    """Raise warnings at the user's line, which is `depth` calls above the caller."""
     for sentence in sentences:
-        warnings.warn(sentence, InputWarning, stacklevel=3)
+        warnings.warn(sentence, InputWarning, stacklevel=2 + depth)
 
 
 def _is_counted(index: Any) -> bool:

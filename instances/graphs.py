@@ -3,9 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
+
+from permopt.instances.base import Instance
+from permopt.instances.frames import announce
+
+Built = TypeVar("Built", bound=Instance)
 
 _FOR_DRAWING = frozenset({"pos", "label", "name", "color", "style"})
+
+
+def with_graph_warnings(
+    instance: Built, graph: Any, *, node: str | None = None, edge: str | None = None
+) -> Built:
+    """The last step of a `from_graph`."""
+    instance.warnings = unused_attributes(graph, node=node, edge=edge)
+    announce(instance.warnings, depth=2)
+    return instance
 
 
 def unused_attributes(graph: Any, *, node: str | None = None, edge: str | None = None) -> tuple[str, ...]:

@@ -18,8 +18,8 @@ from permopt.core.errors import EngineError, InputError, TooLarge
 from permopt.core.types import MAX_TOTAL, Array, Ints
 from permopt.instances.ballots import Tally, tally_rankings
 from permopt.instances.base import Instance
-from permopt.instances.frames import announce, square_of, takes_tables
-from permopt.instances.graphs import unused_attributes
+from permopt.instances.frames import square_of, takes_tables
+from permopt.instances.graphs import with_graph_warnings
 from permopt.instances.grids import choose_scale
 from permopt.instances.numbers import (
     MAX_DENSE_ITEMS,
@@ -85,9 +85,7 @@ class Lop(Instance):
                 raise InputError(f"the arc from {tail} to {head}: found NaN; expected a number")
         numbered = [(place[tail], place[head], value) for tail, head, value in arcs]
         instance = cls(_as_arcs(len(graph), numbered), labels=list(graph), name=name or graph.name or None)
-        instance.warnings = unused_attributes(graph, edge=weight)
-        announce(instance.warnings)
-        return instance
+        return with_graph_warnings(instance, graph, edge=weight)
 
     @classmethod
     def from_rankings(

@@ -16,8 +16,8 @@ import numpy as np
 from permopt.core.errors import InputError
 from permopt.core.types import Flags, Ints
 from permopt.instances.base import Instance
-from permopt.instances.frames import announce, is_frame, labels_of, takes_tables, values_of
-from permopt.instances.graphs import unused_attributes
+from permopt.instances.frames import is_frame, labels_of, takes_tables, values_of
+from permopt.instances.graphs import unused_attributes, with_graph_warnings
 from permopt.instances.grids import choose_scale
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, as_numbers, check_size, require
 from permopt.instances.precedences import as_pairs, as_position
@@ -68,9 +68,7 @@ class Mwcs(Instance):
         """From a networkx graph whose nodes all have the attribute `weight`. `root` holds its nodes."""
         weights, edges, roots, labels = _graph_parts(graph, weight, root)
         instance = cls(weights, edges, root=roots, labels=labels, name=name or graph.name or None)
-        instance.warnings = unused_attributes(graph, node=weight)
-        announce(instance.warnings)
-        return instance
+        return with_graph_warnings(instance, graph, node=weight)
 
     def check(self, solution: Any) -> Ints:
         nodes = np.sort(

@@ -50,6 +50,14 @@ class TravelCosts(ABC):
     def refined(self, more_digits: int) -> TravelCosts:
         """The same on a finer grid, as far as there is room. Only for costs that were rounded."""
 
+    def own_matrix(self) -> Array:
+        """In the user's numbers, and in the form that `MatrixCosts.of` takes."""
+        tails, heads = np.nonzero(self.matrix < INFINITY)
+        values = self.own(tails, heads)
+        matrix = np.full(self.matrix.shape, np.inf if values.dtype.kind == "f" else INFINITY, values.dtype)
+        matrix[tails, heads] = values
+        return matrix
+
     def unrounded(self, tails: Ints, heads: Ints) -> Array:
         """`between` for arcs that are allowed, with nothing rounded."""
         if self.scale.exact:

@@ -64,11 +64,9 @@ class UserData(Mapping[str, Any]):
             matrix = np.zeros((instance.size, instance.size), dtype=values.dtype)
             np.add.at(matrix, (tails, heads), values)
         else:
-            tails, heads = np.nonzero(instance.costs.matrix < INFINITY)
-            values = instance.costs.own(tails, heads)
-            shape = instance.costs.matrix.shape
-            matrix = np.zeros(shape, values.dtype) if instance.costs.complete else np.full(shape, np.inf)
-            matrix[tails, heads] = values
+            matrix = instance.costs.own_matrix()
+            if not instance.costs.complete:
+                matrix = np.where(instance.costs.matrix == INFINITY, np.inf, matrix)
         np.fill_diagonal(matrix, 0)
         return matrix
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -45,10 +44,9 @@ class Watcher:
         search: Search,
         gap: float | None,
         callback: Callable[[Progress], Any] | None,
-        is_logged: bool,
     ) -> None:
         self._pricing, self._search = pricing, search
-        self._gap, self._callback, self._is_logged = gap, callback, is_logged
+        self._gap, self._callback = gap, callback
         self._improver: Callable[[Solution], None] | None = None
         self._caller = threading.current_thread()
         self._thread = threading.Thread(target=self._serve, name="permopt-hooks", daemon=True)
@@ -151,8 +149,8 @@ class Watcher:
         if value is None and least > -INFINITY:
             value = in_own_units(pricing, pricing.true_bound(min(least, cost)))
         gap = relative_gap(objective, value)
-        if self._is_logged:
-            print(f"permopt: {seconds:.3f} s, objective {objective}, bound {value}", file=sys.stderr)
+        if search.log:
+            search.log(f"permopt: {seconds:.3f} s, objective {objective}, bound {value}\n")
         if self._callback and search.stopped_by != "callback":
             record = solution_record(pricing.instance, pricing.solution_of(best))
             answer = self._callback(Progress(objective, value, gap, seconds, record))

@@ -134,7 +134,7 @@ class _Solve:
         self.watcher: Watcher | None = None
         if self.hooks.keys() & {"gap", "callback", "improver"} or self.search.log:
             gap, callback = self.hooks.get("gap"), self.hooks.get("callback")
-            self.watcher = Watcher(self.pricing, self.search, gap, callback, bool(self.search.log))
+            self.watcher = Watcher(self.pricing, self.search, gap, callback)
         self.ranking = (
             Ranking(self.pricing, self.search, self.hooks["solutions"]) if "solutions" in self.hooks else None
         )
@@ -152,7 +152,8 @@ class _Solve:
                     self.watcher.close()
             with search.progress.lock:
                 result = build_result(self.pricing, self.method, search, self.start_report)
-                answer = final_answer(self.pricing, search, self.start_report)
+                if self.bridge or self.ranking:  # no one else needs it, and mending it is work
+                    answer = final_answer(self.pricing, search, self.start_report)
             if self.model and self.model.own_limit and result.status == "infeasible":
                 result = replace(result, reason=f"{result.reason} {self.model.own_limit}")
             if self.ranking:

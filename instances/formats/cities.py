@@ -137,7 +137,7 @@ def with_first(file: CityFile, city: int) -> CityFile:
         values = costs.own(costs.tails, costs.heads)
         costs = GraphCosts(costs.size, moved[costs.tails], moved[costs.heads], values)
     else:
-        costs = MatrixCosts.of(_own_matrix(costs)[np.ix_(order, order)])
+        costs = MatrixCosts.of(costs.own_matrix()[np.ix_(order, order)])
     labels = as_labels(file.labels, len(order), "city").taken(order.tolist())
     return file._replace(
         costs=costs, labels=labels, display=None if file.display is None else file.display[order], depot=0
@@ -173,17 +173,8 @@ def _in_own_units(costs: TravelCosts, tails: Ints, heads: Ints) -> Array:
     return np.where(costs.between(tails, heads) < INFINITY, costs.own(tails, heads), np.inf)
 
 
-def _own_matrix(costs: TravelCosts) -> Array:
-    """In the user's numbers, and in the form that `MatrixCosts.of` takes."""
-    tails, heads = np.nonzero(costs.matrix < INFINITY)
-    values = costs.own(tails, heads)
-    matrix = np.full(costs.matrix.shape, np.inf if values.dtype.kind == "f" else INFINITY, dtype=values.dtype)
-    matrix[tails, heads] = values
-    return matrix
-
-
 def _without_arcs(costs: TravelCosts, tails: Ints, heads: Ints) -> MatrixCosts:
-    matrix = _own_matrix(costs)
+    matrix = costs.own_matrix()
     matrix[tails, heads] = np.inf if matrix.dtype.kind == "f" else INFINITY
     return MatrixCosts.of(matrix)
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from importlib import import_module
 
 import pytest
+from clusters import loopback_cluster
 
 import permopt
 
@@ -29,14 +30,7 @@ asyncio.run(serve())
 @pytest.fixture
 def client(tmp_path):
     with (
-        distributed.LocalCluster(
-            n_workers=0,
-            host="127.0.0.1",
-            processes=True,
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            local_directory=tmp_path,
-        ) as cluster,
+        loopback_cluster(tmp_path, n_workers=0) as cluster,
         distributed.Client(cluster) as client,
     ):
         yield client

@@ -12,6 +12,7 @@ import time
 import numpy as np
 import psutil
 import pytest
+from clusters import loopback_cluster
 
 import permopt
 import permopt.plugins
@@ -198,15 +199,7 @@ def test_a_lost_dask_worker_has_its_runs_done_elsewhere(tsp, tmp_path):
         os.kill(os.getppid(), signal.SIGKILL)
         time.sleep(600)
 
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        processes=True,
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        local_directory=tmp_path,
-    ) as cluster:
+    with loopback_cluster(tmp_path, n_workers=2, threads_per_worker=1) as cluster:
         with distributed.Client(cluster) as client:
             workers = set(client.run(os.getpid).values())
             study = permopt.compare([tsp], ["fatal"], seeds=4, cluster=client)

@@ -14,7 +14,7 @@ from permopt.models.pricing import Pricing
 def test_an_engine_stops_waiting_for_a_callback(reason):
     tsp, is_over = permopt.generate("tsp", 5), threading.Event()
     search = Search(tsp)
-    watcher = Watcher(Pricing(tsp), search, None, lambda _: search.stop(reason) or is_over.wait(), False)
+    watcher = Watcher(Pricing(tsp), search, None, lambda _: search.stop(reason) or is_over.wait())
     watcher.open()
     engine = threading.Thread(target=search.offer, args=(range(5),), daemon=True)
     engine.start()
