@@ -3,9 +3,10 @@
 from fractions import Fraction
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from cases import DRAWS
-from cases.open_models import MODELS, draw
+from cases.open_models import MODELS, all_solutions, draw, tiny
 
 import permopt
 
@@ -55,3 +56,20 @@ def test_constraints_and_objectives_match_enumeration(problem, method):
         assert result.warnings == []
         if seed % 2:
             assert result.warm_start["accepted"] == is_allowed(start), seed
+
+
+def test_the_arc_flow_model_matches_enumeration():
+    """Its variables name no bin, so the constraints and objectives are on the number of bins."""
+    for seed in range(max(DRAWS // 4, 6)):
+        rng = np.random.default_rng(seed)
+        instance = tiny("binpacking", rng)
+        model, least = permopt.formulate(instance, "mip"), int(rng.integers(1, 6))
+        model.pyomo.mine = pyo.Constraint(expr=sum(model.pyomo.ends.values()) >= least)
+        price = float(rng.choice([2.5, -1.25]))
+        model.set_objective(price * model.objective + 0.5)
+        worths = [price * len(each) + 0.5 for each in all_solutions(instance) if len(each) >= least]
+        result = permopt.solve(model, threads=1)
+        assert (result.status, result.objective) == (
+            ("optimal", min(worths)) if worths else ("infeasible", None)
+        ), seed
+        assert not worths or price * len(result.solution["groups"]) + 0.5 == result.objective, seed
