@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
 from permopt.core.errors import InputError
@@ -18,9 +18,19 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".json", ".dat")
 
 
 def with_flags(flags: Collection[str]) -> list[Problem]:
-    """The problems that have all these flags, or else all problems."""
+    """The problems that have all these flags, and if possible their values, or else all problems."""
     every = list(problems().values())
-    return [entry for entry in every if set(flags) <= {flag.name for flag in entry.flags}] or every
+    fitting = [entry for entry in every if set(flags) <= {flag.name for flag in entry.flags}]
+    texts = {
+        name: flags[name] for name in flags if isinstance(flags, Mapping) and isinstance(flags[name], str)
+    }
+
+    def takes_choices(entry: Problem) -> bool:
+        return all(
+            texts[flag.name] in flag.choices for flag in entry.flags if flag.choices and flag.name in texts
+        )
+
+    return list(filter(takes_choices, fitting)) or fitting or every
 
 
 def recognise(source: Source, flags: Collection[str]) -> tuple[Problem, bool]:
