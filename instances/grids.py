@@ -75,10 +75,10 @@ class Quantity:
 
 def choose_scale(*arrays: Array, what: str, terms: int, room: int = MAX_TOTAL, more_digits: int = 0) -> Scale:
     """One scale for finite arrays in the same unit, such that `terms` values add up to at most `room`."""
-    return _alone(Quantity(arrays, what, terms, room, more_digits=more_digits))
+    return alone(Quantity(arrays, what, terms, room, more_digits=more_digits))
 
 
-def _alone(quantity: Quantity) -> Scale:
+def alone(quantity: Quantity) -> Scale:
     scale = quantity.scale()
     if not scale.exact and quantity.denominator == 1:
         raise quantity.overflow()
@@ -87,7 +87,7 @@ def _alone(quantity: Quantity) -> Scale:
 
 def share_room(first: Quantity, second: Quantity, room: int) -> tuple[Scale, Scale]:
     """Scales under which the product of two quantities fits too."""
-    scales, larger = (_alone(first), _alone(second)), max(first, second, key=lambda each: each.largest)
+    scales, larger = (alone(first), alone(second)), max(first, second, key=lambda each: each.largest)
     if float(first.largest) * second.largest > 1e290:  # no float could hold the objective
         raise larger.overflow()
     if first.need(scales[0]) * second.need(scales[1]) <= room:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import copy
 import re
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -21,7 +21,7 @@ from permopt.instances.formats.source import Source
 from permopt.instances.formats.tables.account import SHOWN_ROWS, SeenColumn, SeenTable, ignore_flag
 from permopt.instances.formats.tables.axis import Axis
 from permopt.instances.formats.tables.body import body_of, without_totals
-from permopt.instances.formats.tables.cells import NOTHING, Unsaved
+from permopt.instances.formats.tables.cells import NOTHING, Unsaved, is_blank
 from permopt.instances.formats.tables.header import Header, bare_header, headers
 from permopt.instances.formats.tables.headings import Likeness
 from permopt.instances.formats.tables.matching import Match
@@ -30,6 +30,7 @@ from permopt.instances.formats.tables.roles import Role, Shape
 from permopt.instances.formats.tables.sheets import tables, two_sheets
 from permopt.instances.formats.tables.table import UNSAVED, Row, Table, columns_of, name_in
 from permopt.instances.names import Names, name_key, plain_spelling
+from permopt.instances.numbers import as_numbers
 
 
 class Columns:
@@ -108,8 +109,17 @@ class Columns:
             self.table.warn(f"{others}: {len(self) - len(part)}")
         return part
 
+    def _filled(self, role: Role) -> dict[int, str]:
+        """By row, the cells that must hold a number."""
+        return {
+            row: cell for row, cell in enumerate(self.cells(role)) if role.blank is None or not is_blank(cell)
+        }
+
     def _measure(self, role: Role) -> Measure:
-        return measure(self.table, self.heading(role), self.cells(role), role, partial(self.error, role))
+        rows, cells = list(filled := self._filled(role)), list(filled.values())
+        return measure(
+            self.table, self.heading(role), cells, role, lambda k, fault: self.error(role, rows[k], fault)
+        )
 
     @cached_property
     def _measures(self) -> dict[Role, Measure]:
@@ -133,6 +143,9 @@ class Columns:
             values, unit = self.axis.values(self._measures[role]), self.axis.symbol
         else:
             values, unit = self._measure(role).in_unit(None), None
+        if role.blank is not None and len(values) < len(self):
+            found = dict(zip(self._filled(role), values.tolist(), strict=True))
+            values = as_numbers([found.get(row, role.blank) for row in range(len(self))], role.name, 1)
         if least is not None:
             self._require(values >= least, role, f"at least {least}")
         self.show(role, values, unit)
@@ -141,7 +154,8 @@ class Columns:
     def show(self, role: Role, values: Array, unit: str | None = None) -> None:
         """Tell `inspect` what the cells were read as."""
         seen = self._seen[self._places[role]]
-        seen.values, seen.unit = values[:SHOWN_ROWS].tolist(), unit
+        seen.values = [None if value == np.inf else value for value in values[:SHOWN_ROWS].tolist()]
+        seen.unit = unit
 
     def integers(self, role: Role, least: int | None = None) -> Ints:
         values = self.numbers(role, least)

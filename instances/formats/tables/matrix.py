@@ -87,13 +87,14 @@ def read_matrix(
     mirror: bool = True,
     rules: Sequence[Role] = (),
     dimension: Dimension = "any",
+    table: Table | None = None,
 ) -> Matrix:
     """Columns are matched to rows by name, and those beside the matrix against the `rules` that it refuses.
 
     An empty cell or a dash is 0 on the diagonal, and `blank` elsewhere (an error if that is None).
-    With `mirror`, a triangle stands for a symmetric matrix.
+    With `mirror`, a triangle stands for a symmetric matrix. `table` stands in for the source's own.
     """
-    found = find_matrix(source)
+    found = find_matrix(source) if table is None else _beside_extras(table)
     found.whole.use()
     _account_for_extras(found, rules)
     matrix = _values(found.table, found.layout, blank, mirror, _Cells(found.table, found.layout, dimension))

@@ -32,6 +32,7 @@ class Role:
     hints: str = ""
     refusal: str | None = None
     idle: Idle = "zero"
+    blank: float | None = None  # what an empty cell of numbers stands for, if it may be empty
 
     @property
     def headings(self) -> list[str]:

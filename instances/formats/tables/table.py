@@ -126,6 +126,13 @@ class Table:
 
         return self._view(rows, origin) if columns else self
 
+    def with_heading(self, header: Row, heading: str) -> Table:
+        """With an empty column at the end."""
+        rows = [
+            (line, [*header.cells, heading] if line == header.line else cells) for line, cells in self._rows()
+        ]
+        return self._view(lambda: rows, self._origin)
+
     def turned(self, rows: Sequence[Row]) -> Table:
         """These of its rows as columns."""
         turned = list(enumerate(map(list, zip_longest(*(row.cells for row in rows), fillvalue="")), 1))
