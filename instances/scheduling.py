@@ -1,13 +1,16 @@
 """Machine scheduling.
 
 Input: jobs with times, weights and due dates, or with any cost of their finishing times; one machine,
-perhaps with precedences, or several that may differ. A machine starts at time 0 and never idles.
+perhaps with precedences, or several that may differ. Jobs may have releases, setups and deadlines, and
+start as early as they can: at the later of their release, and the previous finish plus their setup.
 Solution: an `order` of the jobs, or `groups`: an order for each machine.
-Objective: minimise the total cost, by default the sum of weight * max(0, finish - due).
+Objective: minimise the total cost, by default the sum of weight * max(0, finish - due); or the
+weight of the late jobs, the sum of weight * finish, or the last finish.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import permutations
@@ -16,16 +19,19 @@ from typing import Any, Self
 import numpy as np
 
 from permopt.core.errors import InputError
-from permopt.core.types import MAX_TOTAL, Array, Flags, Ints, Solution
+from permopt.core.types import INFINITY, MAX_TOTAL, Array, Flags, Ints, Solution
 from permopt.instances.base import Instance
 from permopt.instances.cost_curves import CostCurves, tabulate
 from permopt.instances.frames import labels_of, takes_tables, values_of
-from permopt.instances.grids import Quantity, share_room
+from permopt.instances.grids import Quantity, alone, share_room
+from permopt.instances.job_rules import JobRules, finishes
 from permopt.instances.numbers import as_numbers, check_size, require
 from permopt.instances.precedences import as_pairs, name_broken, name_cycle, transitive_closure
 from permopt.instances.scales import Amounts, Scale, Unrounded, total
 
 MOST_MACHINES = 1000
+OBJECTIVES = ("tardiness", "late-jobs", "completion", "makespan")
+UNUSED_BY = {"completion": {"due": "due dates"}, "makespan": {"weights": "weights", "due": "due dates"}}
 _ROOM = MAX_TOTAL // 4  # engines take differences of costs, and add multipliers to them
 
 
@@ -35,8 +41,15 @@ class Scheduling(Instance):
     `times`, `weights` (by default 1) and `due` (by default 0) have an entry for each job, or a row for
     each job with a column for each machine. A data frame with the columns time, weight and due may stand
     for all three. `machines` counts machines that are alike. `before` holds pairs of jobs.
-    `cost` replaces weighted tardiness: a function `(job, finish)` or `(job, finish, machine)` of
-    positions and a time, or a list of functions `(finish)`, one a job.
+    `objective` is `tardiness`, `late-jobs`, `completion` or `makespan`.
+
+    `releases`, `setup` and `deadlines` (None for a job that has none) have an entry for each job.
+    `setups[i, j]` is a further setup before j if it follows i, and a row on top of that square is for the
+    start. With `families`, which gives each job's row from 0, it is between families. A data frame of
+    setups is matched to the jobs or the families by name.
+
+    `cost` replaces the objective, and takes no releases, setups or deadlines: a function `(job, finish)` or
+    `(job, finish, machine)` of positions and a time, or a list of functions `(finish)`, one a job.
     """
 
     problem = "scheduling"
@@ -55,6 +68,13 @@ class Scheduling(Instance):
         cost: Any = None,
         machines: int | None = None,
         before: Any = None,
+        objective: str = "tardiness",
+        releases: Any = None,
+        setup: Any = None,
+        setups: Any = None,
+        families: Any = None,
+        family_names: Iterable[Any] | None = None,
+        deadlines: Any = None,
         labels: Iterable[Any] | None = None,
         name: str | None = None,
     ) -> None:
@@ -66,16 +86,47 @@ class Scheduling(Instance):
         times = _by_job(times, "times")
         check_size(len(times), "jobs")
         super().__init__(len(times), labels, name)
-        times, weights, due = self._by_machine(times, weights, due, machines)
+        if objective not in OBJECTIVES:
+            raise InputError(f"the objective is {objective!r:.40}; expected one of {', '.join(OBJECTIVES)}")
+        self.objective = objective
+        self._rules = rules = JobRules(
+            self.labels,
+            own_labels,
+            releases=releases,
+            setup=setup,
+            deadlines=deadlines,
+            setups=setups,
+            families=families,
+            family_names=family_names,
+        )
+        if cost is not None and (rules.given or objective != "tardiness"):
+            raise InputError(
+                f"a cost function cannot be combined with {next(iter(rules.given), 'objective')}"
+            )
+        given = {"weights": weights, "due": due}
+        for key, what in UNUSED_BY.get(objective, {}).items():
+            if given.pop(key) is not None:
+                self.warnings += (f"the {what} are not used by the objective {objective}.",)
+        times, weights, due = self._by_machine(times, given.get("weights"), given.get("due"), machines)
         self.machines = len(times)
         self.solution_key = "order" if self.machines == 1 else "groups"
-        self.time_scale, weight_scale = _scales(times, weights, due)
+        self.time_scale, weight_scale = _scales(times, weights, due, rules, objective)
         self._times, self._due = Amounts(times, self.time_scale), Amounts(due, self.time_scale, "up")
         self._weights = Amounts(weights, weight_scale)
-        self.times, self.due = self._times.scaled, self._due.scaled  # [machine, job]
-        self.weights = self._weights.scaled
+        # For engines, a job's own setup is part of its time. These three are indexed [machine, job].
+        self.times, self.due = self._times.scaled + rules.column.scaled, self._due.scaled
+        self.weights = self._weights.scaled * (objective != "makespan")
+        # `setup_times[f, j]` comes before job j after one of the family f; the last row is for the start.
+        self.releases, self.deadlines, self.setup_times = rules.for_engines()
+        self.families, self.has_deadlines = rules.families, bool(rules.has_deadline.any())
+        self.has_time_rules = self.time_rule() is not None
+        self.horizon = int(
+            self.releases.max() + (self.times.max(axis=0) + self.setup_times.max(axis=0)).sum()
+        )
         self.curves: CostCurves | None = None
-        self.scale = self.time_scale * weight_scale
+        self.is_tardiness = cost is None and objective != "late-jobs"  # whether `job_costs` has that form
+        scales = {"late-jobs": weight_scale, "makespan": self.time_scale}
+        self.scale = scales.get(objective, self.time_scale * weight_scale)
         self.precedences = as_pairs(self, before)
         self.has_precedences = len(self.precedences) > 0
         if self.has_precedences and self.machines > 1:
@@ -105,11 +156,35 @@ class Scheduling(Instance):
                 require((column >= 0) | (what == "due dates"), column, what, "zero or more", self.labels)
         return [np.broadcast_to(table.T.copy(), (machines, self.size)) for table in given.values()]
 
+    def time_rule(self) -> str | None:
+        """A rule that is past the engines for which a job ends at the sum of the times so far."""
+        rules = {
+            "release times": self.releases.any(),
+            "setups that depend on the order": self.setup_times.any(),
+            "deadlines": self.has_deadlines,
+            "the objective makespan": self.objective == "makespan",
+        }
+        return next((rule for rule, holds in rules.items() if holds), None)
+
     def job_costs(self, jobs: Any, finish: Any, machine: int = 0) -> Ints:
         """What jobs cost when they finish at these times; the two arrays are broadcast."""
         if self.curves is not None:
             return self.curves.at(machine, jobs, finish)
-        return self.weights[machine, jobs] * np.maximum(0, finish - self.due[machine, jobs])
+        lateness = finish - self.due[machine, jobs]
+        return self.weights[machine, jobs] * (np.maximum(0, lateness) if self.is_tardiness else lateness > 0)
+
+    @cached_property
+    def least_setups(self) -> Ints:
+        """The least that comes before each job."""
+        is_only = np.bincount(self.families)[self.families] == 1
+        is_possible = np.isin(np.arange(len(self.setup_times)), [*self.families, len(self.setup_times) - 1])
+        setups = np.where(is_possible[:, None], self.setup_times, INFINITY)
+        setups[self.families[is_only], np.flatnonzero(is_only)] = INFINITY
+        return setups.min(axis=0)
+
+    def earliest_finishes(self) -> Ints:
+        """[machine, job]"""
+        return np.maximum(self.releases, self.least_setups) + self.times
 
     def sequences(self, solution: Solution) -> list[Ints]:
         """Each machine's order, also where there is one."""
@@ -129,6 +204,8 @@ class Scheduling(Instance):
         parts: list[Array] = [self.times.T, self.weights.T, self.due.T]
         if self.curves is not None:
             parts.append(self.curves.table.swapaxes(0, 1))
+        if self.has_time_rules:
+            parts += [np.column_stack([self.releases, self.deadlines, self.families])]
         if self.has_precedences:
             parts += [before := self.before(), before.T]
         return _kinds(parts)
@@ -162,15 +239,35 @@ class Scheduling(Instance):
         return max(1, int(np.gcd.reduce(self.times, axis=None)))
 
     def in_ticks(self) -> tuple[int, Ints, Ints]:
-        """The largest unit that measures all times and due dates, and those in it.
+        """The largest unit that measures all times, dates and setups, and the times and due dates in it.
 
         Due dates are brought within the horizon, which takes the cost at time 0 off each job's cost.
         """
-        due = self.due.clip(0, self.times.sum(axis=1, keepdims=True))
-        tick = max(1, int(np.gcd.reduce(np.append(self.times, due))))
+        due = self.due.clip(0, self.horizon if self.has_time_rules else self.times.sum(axis=1, keepdims=True))
+        parts = (self.times, due, self.releases, self.setup_times)
+        tick = max(1, math.gcd(*(int(np.gcd.reduce(part, axis=None)) for part in parts)))
         return tick, self.times // tick, due // tick
 
     def check(self, solution: Any) -> Solution:
+        checked = self._as_orders(solution)
+        for _, jobs, ends in self.timetable(checked) if self.has_deadlines else ():
+            if (ends > self.deadlines[jobs]).any():
+                raise InputError(self.hidden_fault(checked, True))
+        return checked
+
+    def hidden_fault(self, solution: Solution, is_plain: bool = False) -> str | None:
+        if not self.has_deadlines or (self.time_scale.exact and not is_plain):
+            return None
+        jobs, ends = np.concatenate(self.sequences(solution)), self._true_timetable(solution)["finish"]
+        overruns = (ends - self._rules.deadlines.unrounded(jobs)) * self._rules.has_deadline[jobs]
+        if not (overruns > 0).any() and not is_plain:
+            return None
+        at = int((overruns > 0).argmax())
+        end, deadline = self.time_scale.value(ends[at]), self._rules.own_deadlines()[jobs[at]]
+        after = f"{'just ' * (end == deadline)}after its deadline of {deadline}"
+        return f"job {self.labels[jobs[at]]} ends at {end}, which is {after}"
+
+    def _as_orders(self, solution: Any) -> Solution:
         if self.machines == 1:
             order = self.as_permutation(solution)
             if broken := name_broken(self.labels, self.precedences, order.argsort()):
@@ -186,62 +283,152 @@ class Scheduling(Instance):
     def timetable(self, solution: Solution) -> list[tuple[int, Ints, Ints]]:
         """Each machine, with its jobs and their finishing times."""
         orders = enumerate(self.sequences(solution))
-        return [(machine, jobs, self.times[machine, jobs].cumsum()) for machine, jobs in orders]
+        return [(machine, jobs, self.finishes(machine, jobs)) for machine, jobs in orders]
+
+    def finishes(self, machine: int, jobs: Ints) -> Ints:
+        times = self.times[machine, jobs]
+        if not self.has_time_rules:
+            return times.cumsum()
+        return finishes(
+            self.setup_times[self._rules.rows_before(jobs), jobs] + times, self.releases[jobs] + times
+        )
 
     def cost(self, solution: Solution) -> int:
         rows = self.timetable(solution)
+        if self.objective == "makespan":
+            return max(int(ends.max(initial=0)) for _, _, ends in rows)
         return sum(int(self.job_costs(jobs, ends, machine).sum()) for machine, jobs, ends in rows)
 
     def least_costs(self) -> Ints:
         """The least that each job can cost on each machine."""
         if self.curves is not None:
             return self.curves.table.min(axis=2)
-        return self.weights * np.maximum(0, self.times - self.due)
+        machines: Any = np.arange(self.machines)[:, None]
+        return self.job_costs(np.arange(self.size), self.earliest_finishes(), machines)
 
     def simple_bound(self) -> int:
+        if self.objective == "makespan":
+            return self._least_makespan()
         bound = int(self.least_costs().min(axis=0).sum())
-        if self.curves is not None:
+        if not self.is_tardiness:
             return bound
         # Tardiness is at least lateness, which Smith's ratio rule minimises on one machine; Eastman, Even
         # and Isaacs extend that to several. The ratios are compared in floating point, hence the margin.
-        times, weights, due = self.times.min(axis=0), self.weights.min(axis=0), self.due.max(axis=0)
+        times = self.times.min(axis=0) + self.least_setups
+        weights, due = self.weights.min(axis=0), self.due.max(axis=0)
         order = np.argsort(-weights / np.maximum(times, 1e-30), kind="stable")
         alone = int(weights[order] @ times[order].cumsum())
         shared = 2 * (alone - (alone >> 48)) + (self.machines - 1) * int(weights @ times)
         return max(bound, shared // (2 * self.machines) - int(weights @ due))
 
+    def _least_makespan(self) -> int:
+        """The jobs that are released from some time on cannot end before the machines have shared them."""
+        order, times = np.argsort(-self.releases), self.times.min(axis=0)
+        shared = self.releases[order] - (-times[order].cumsum() // self.machines)
+        work = int((times + self.least_setups).sum())
+        return max(
+            int(shared.max()), -(-work // self.machines), int(self.earliest_finishes().min(axis=0).max())
+        )
+
     def true_cost(self, solution: Solution) -> Unrounded:
-        return total(self._true_timetable(solution)["cost"])
+        columns = self._true_timetable(solution)
+        return total(columns["cost"] if "cost" in columns else np.sort(columns["finish"])[-1:])
 
     def _true_timetable(self, solution: Solution) -> dict[str, Array]:
         """The `columns`, unrounded and in the units of the grids."""
         rows = []
         for machine, jobs in enumerate(self.sequences(solution)):
             times = self._times.unrounded((machine, jobs))
-            ends = times.cumsum()
-            row = {"start": ends - times, "finish": ends}
-            if self.curves is None:
-                row["due"] = self._due.unrounded((machine, jobs))
-                row["tardiness"] = np.maximum(0, ends - row["due"])
-                row["cost"] = self._weights.unrounded((machine, jobs)) * row["tardiness"]
+            if self._rules.given:
+                row = self._rules.true_times(jobs, times)
             else:
+                row = {"start": (ends := times.cumsum()) - times, "finish": ends}
+            if self.curves is not None:
                 row["cost"] = self.curves.true_costs(machine, jobs)
+            elif self.objective != "makespan":
+                charged = row["finish"]
+                if self.objective != "completion":
+                    row["due"] = self._due.unrounded((machine, jobs))
+                    row["tardiness"] = np.maximum(0, row["finish"] - row["due"])
+                    charged = (
+                        row["tardiness"] if self.is_tardiness else (row["tardiness"] > 0).astype(np.int64)
+                    )
+                row["cost"] = self._weights.unrounded((machine, jobs)) * charged
             rows.append(row)
         return {title: np.concatenate([row[title] for row in rows]) for title in rows[0]}
 
     def contradiction(self) -> str | None:
-        return name_cycle(self.labels, self.precedences) if self.has_precedences else None
+        cycle = name_cycle(self.labels, self.precedences) if self.has_precedences else None
+        return cycle or (self._missed_deadline() if self.has_deadlines else None)
+
+    def _missed_deadline(self) -> str | None:
+        """One job that cannot meet its deadline, or some that need more time than lies between two dates."""
+        deadlines, show = self._rules.own_deadlines(), self.time_scale.value
+        earliest, times = self.earliest_finishes().min(axis=0), self.times.min(axis=0)
+        for job in np.flatnonzero(earliest > self.deadlines)[:1]:
+            soonest = f"job {self.labels[job]} cannot end before {show(earliest[job])}"
+            return f"{soonest}, and its deadline is {deadlines[job]}"
+        order = np.argsort(self.deadlines, kind="stable")[: np.count_nonzero(self.deadlines < INFINITY)]
+        for opening in np.unique(np.append(self.releases[order], 0))[::-1].tolist():
+            jobs = order[self.releases[order] >= opening]
+            work = (times[jobs] + self.least_setups[jobs] * (opening == 0)).cumsum()
+            for last in np.flatnonzero(opening - (-work // self.machines) > self.deadlines[jobs])[:1]:
+                names = ", ".join(self.labels[job] for job in jobs[: min(last + 1, 8)]) + ", ..." * int(
+                    last >= 8
+                )
+                return (
+                    f"the jobs {names} must all run between {show(opening)} and {deadlines[jobs[last]]}, "
+                    f"but take {show(work[last])} in all"
+                    + f", on {self.machines} machines"
+                    * (self.machines > 1)
+                )
+        return None
 
     def details(self, solution: Solution) -> dict[str, Any]:
         columns = self.columns(solution)
-        late = {"late_jobs": sum(time > 0 for time in columns["tardiness"])} if self.curves is None else {}
-        return late | {"last_finish": max(columns["finish"])}
+        facts = {"late_jobs": sum(time > 0 for time in columns["tardiness"])} if "due" in columns else {}
+        facts["last_finish"] = max(columns["finish"])
+        if not self._rules.given:
+            return facts
+        rows = self._true_timetable(solution)
+        sums = {f"{title}_time": total(rows[title]) for title in ("setup", "idle") if title in rows}
+        if self.has_deadlines:
+            jobs = np.concatenate(self.sequences(solution))
+            spare = (self._rules.deadlines.unrounded(jobs) - rows["finish"])[self._rules.has_deadline[jobs]]
+            sums["least_time_to_a_deadline"] = spare.min()
+        return facts | {title: self.time_scale.value(value) for title, value in sums.items()}
 
     def columns(self, solution: Solution) -> dict[str, list[Any]]:
-        return {
-            title: (self.scale if title == "cost" else self.time_scale).restore(values).tolist()
-            for title, values in self._true_timetable(solution).items()
-        }
+        rules, jobs = self._rules, np.concatenate(self.sequences(solution))
+        names = rules.family_names
+        columns: dict[str, list[Any]] = (
+            {"family": [names[kind] for kind in self.families[jobs]]} if names else {}
+        )
+        for title, values in self._true_timetable(solution).items():
+            columns[title] = (self.scale if title == "cost" else self.time_scale).restore(values).tolist()
+            if title == "finish" and "deadlines" in rules.given:
+                columns["deadline"] = list(map(rules.own_deadlines().__getitem__, jobs))
+        return columns
+
+    def dated_columns(self, solution: Solution) -> dict[str, list[str]]:
+        dated = super().dated_columns(solution)
+        if self.calendar and "deadlines" in self._rules.given:
+            moments = self.columns(solution)["deadline"]
+            dated["deadline"] = ["" if moment is None else self.calendar.show(moment) for moment in moments]
+        return dated
+
+    def sketch(self, solution: Solution) -> str | None:
+        """The timetable, where the order alone does not tell it."""
+        if not self._rules.given:
+            return None
+        places = [(machine, job) for machine, jobs in enumerate(self.sequences(solution), 1) for job in jobs]
+        columns: dict[str, list[Any]] = (
+            {"machine": [machine for machine, _ in places]} if self.machines > 1 else {}
+        )
+        columns |= {"job": [self.labels[job] for _, job in places]} | self.columns(solution)
+        texts = [[title, *map(_as_text, values)] for title, values in columns.items()]
+        widths = [max(map(len, column)) for column in texts]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*texts, strict=True))
 
     def to_data(self) -> dict[str, Any]:
         def by_job(amounts: Amounts) -> list[Any]:
@@ -250,10 +437,12 @@ class Scheduling(Instance):
 
         data: dict[str, Any] = {"times": by_job(self._times), "machines": self.machines}
         if self.curves is None:
-            data |= {"weights": by_job(self._weights), "due": by_job(self._due)}
+            given = {"weights": self._weights, "due": self._due}
+            data |= {key: by_job(given[key]) for key in given if key not in UNUSED_BY.get(self.objective, ())}
         else:
             data["cost"] = {"table": self.curves.costs.own().tolist()}
-        return data | {"before": self.precedences.tolist()}
+        data |= {"before": self.precedences.tolist()} | self._rules.to_data()
+        return data if self.objective == "tardiness" else data | {"objective": self.objective}
 
     @classmethod
     def random(cls, size: int, rng: np.random.Generator) -> Self:
@@ -261,6 +450,10 @@ class Scheduling(Instance):
         times, weights = rng.integers(1, 101, size), rng.integers(1, 11, size)
         shares = 1 - 0.6 + 0.4 * rng.uniform(-0.5, 0.5, size)
         return cls(times, weights, (shares * times.sum()).astype(np.int64))
+
+
+def _as_text(cell: Any) -> str:
+    return "-" if cell is None else f"{cell:.12g}" if isinstance(cell, float) else str(cell)
 
 
 def _kinds(parts: list[Array]) -> Ints:
@@ -285,13 +478,23 @@ def _by_job(values: Any, what: str) -> Array:
         return as_numbers(values, what, 1)[:, None]
 
 
-def _scales(times: Array, weights: Array, due: Array) -> tuple[Scale, Scale]:
-    """Scales for times and weights, such that the total weight times the latest tardiness fits."""
+def _scales(times: Array, weights: Array, due: Array, rules: JobRules, objective: str) -> tuple[Scale, Scale]:
+    """Scales for times and weights, such that the total weight times the latest tardiness fits.
+
+    The rules are put on the first.
+    """
     size = times.shape[1]
     with np.errstate(over="ignore"):
         longest, heaviest = (float(each.max(axis=0).sum(dtype=float)) for each in (times, weights))
-    horizon = max(longest - min(float(due.min()), 0), float(due.max()))
-    clock = Quantity((times, due), "times and due dates", size + 1, _ROOM, horizon)
-    if not Quantity((times,), "times", size).denominator:  # a finish adds up the errors of many times
+        longest += rules.longest_delay()
+    horizon, numbers = max(longest - min(float(due.min()), 0), float(due.max())), rules.binding(longest)
+    spans = (times, *(numbers[key] for key in ("setup", "setups") if key in numbers))
+    terms = len(spans) * size + 1 + ("releases" in numbers)
+    clock = Quantity((times, due, *numbers.values()), "times and due dates", terms, _ROOM, horizon)
+    if not Quantity(spans, "times", size).denominator:  # a finish adds up the errors of many times
         clock.more_digits = 2
-    return share_room(clock, Quantity((weights,), "weights", size, _ROOM, heaviest), _ROOM)
+    rates = Quantity((weights,), "weights", size, _ROOM, heaviest)
+    is_product = objective in ("tardiness", "completion")
+    scales = share_room(clock, rates, _ROOM) if is_product else (alone(clock), alone(rates))
+    rules.put_on_grid(scales[0], longest)
+    return scales

@@ -74,7 +74,7 @@ def _model(instance: Scheduling, search: Search, is_strong: bool, *more_state: i
         key=lambda job: (times[job] > 0, -Fraction(weights[job], times[job] or 1)),
     )
     successors = pack_sets(known.before if is_strong else before)
-    punctual_last = is_strong and instance.curves is None and not instance.has_precedences
+    punctual_last = is_strong and instance.is_tardiness and not instance.has_precedences
     rules = BackwardRules(
         jobs, known.ranks, successors, before, np.array(by_ratio, np.int64), least, punctual_last
     )

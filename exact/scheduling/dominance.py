@@ -41,7 +41,7 @@ def known_order(instance: Scheduling, search: Search) -> KnownOrder:
     def with_windows(before: Flags) -> KnownOrder:
         return KnownOrder(before, ranks, times + times @ before, times.sum() - before @ times)
 
-    if instance.has_precedences or instance.curves is not None or instance.size > _MOST_JOBS:
+    if instance.has_precedences or not instance.is_tardiness or instance.size > _MOST_JOBS:
         classes = instance.classes()
         return with_windows(instance.before() | ((classes[:, None] == classes) & lower_rank))
     known = with_windows(np.zeros_like(lower_rank))

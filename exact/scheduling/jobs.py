@@ -18,13 +18,14 @@ class Jobs(NamedTuple):
     weights: Ints
     due: Ints
     table: Ints  # [index, moment]; without rows where the cost is weighted tardiness
-    moments: Ints
+    moments: Ints  # none, with a row in the table, where a late job costs its weight
 
 
 def jobs_of(instance: Scheduling) -> Jobs:
     times, weights, due = (array.ravel() for array in (instance.times, instance.weights, instance.due))
     if instance.curves is None:
-        return Jobs(times, weights, due, np.zeros((0, 0), dtype=np.int64), np.zeros(0, dtype=np.int64))
+        table = np.zeros((0 if instance.is_tardiness else 1, 0), dtype=np.int64)
+        return Jobs(times, weights, due, table, np.zeros(0, dtype=np.int64))
     return Jobs(times, weights, due, instance.curves.table.reshape(len(times), -1), instance.curves.moments)
 
 
@@ -37,6 +38,8 @@ def is_tardiness(jobs: Jobs) -> bool:
 def job_cost(jobs: Jobs, job: int, finish: int) -> int:
     if is_tardiness(jobs):
         return jobs.weights[job] * max(0, finish - jobs.due[job])
+    if len(jobs.moments) == 0:
+        return jobs.weights[job] * (finish > jobs.due[job])
     return jobs.table[job, _column(jobs.moments, finish)]
 
 

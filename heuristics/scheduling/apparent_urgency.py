@@ -49,7 +49,7 @@ def solve(instance: Scheduling, search: Search) -> None:
 
 def _urgency(instance: Scheduling, machine: int, jobs: Ints, now: int, horizon: float) -> Reals:
     times = instance.times[machine, jobs]
-    if instance.curves is not None:  # what waiting would cost, for each unit of the job's time
+    if not instance.is_tardiness:  # what waiting would cost, for each unit of the job's time
         now_or_later = instance.job_costs(jobs, now + times + np.array([[0], [int(horizon)]]), machine)
         return (now_or_later[1] - now_or_later[0]) / np.maximum(times, 1e-9)
     slack = np.maximum(0, instance.due[machine, jobs] - now - times)

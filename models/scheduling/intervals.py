@@ -24,6 +24,7 @@ class Intervals(CpFormulation):
 
     def build(self, search: Search) -> None:
         instance, model, jobs = self.instance, self.cpsat, range(self.instance.size)
+        assert instance.objective != "late-jobs"
         cells = 0 if instance.curves is None else instance.curves.table.size
         search.reserve(BYTES_PER_VARIABLE * (4 * instance.times.size + cells), "the model")
         self.tick, self.times, self.due = instance.in_ticks()

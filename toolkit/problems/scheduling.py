@@ -18,26 +18,32 @@ _MOST_STATES = 10**9
 _MOST_TICKS = 10**6  # finer times are lost in a MIP solver's tolerances
 
 
+def _time_rules(instance: Any) -> str | None:
+    return f"it cannot honour {instance.time_rule()}" if instance.has_time_rules else None
+
+
 def _several_machines(instance: Any) -> str | None:
-    return "it is for one machine" if instance.machines > 1 else None
+    return "it is for one machine" if instance.machines > 1 else _time_rules(instance)
 
 
 def _one_machine(instance: Any) -> str | None:
-    return "it is for several machines; use dynasearch" if instance.machines == 1 else None
+    return "it is for several machines; use dynasearch" if instance.machines == 1 else _time_rules(instance)
 
 
 def _unfit_for_sublimation(instance: Any) -> str | None:
     times = instance.times[0].tolist()
-    if 0 in times and (instance.curves is not None or instance.has_precedences):
-        return "with a cost function or precedences, it needs times above zero"
+    if instance.has_time_rules:
+        return _time_rules(instance)
+    if 0 in times and (not instance.is_tardiness or instance.has_precedences):
+        return "with late jobs, a cost function or precedences, it needs times above zero"
     if len(times) * sum(times) > _MOST_STATES * instance.time_unit():
         return "the times have too many digits for a state at each tick; round them, or use dp"
     return _several_machines(instance)
 
 
 def _unfit_for_ordering(instance: Any) -> str | None:
-    if instance.curves is not None:
-        return "it is for weighted tardiness"
+    if instance.has_time_rules or not instance.is_tardiness:
+        return _time_rules(instance) or "it is for weighted tardiness or completion"
     if instance.in_ticks()[1][0].sum() > _MOST_TICKS:
         return "the times have too many digits for the solver's tolerances"
     return _several_machines(instance)
@@ -71,13 +77,17 @@ PROBLEM = Problem(
         Option("jobs", "the jobs in each instance of an OR-Library file that does not hold 125", count),
         Option("machines", "the number of machines", count),
         Option("before", "A:B, for A somewhere before B", repeats=True),
+        Option(
+            "setups", "the matrix of setups between jobs or families, whose row is the earlier", is_file=True
+        ),
+        Option("objective", "what to minimise", choices=("tardiness", "late-jobs", "completion", "makespan")),
         START,
     ),
     starts=("dynasearch", "local-search"),
 )
 
 
-@PROBLEM.method("mip:time-indexed", "mip")
+@PROBLEM.method("mip:time-indexed", "mip", refuses=_time_rules)
 def mip_time_indexed() -> Engine:
     """A variable for each job, machine and finishing time, as a flow through time."""
     from permopt.models.scheduling.time_indexed import TimeIndexed
@@ -93,7 +103,7 @@ def mip_ordering() -> Engine:
     return Ordering
 
 
-@PROBLEM.method("cp", "cp")
+@PROBLEM.method("cp", "cp", refuses=_time_rules)
 def cp() -> Engine:
     """Intervals that do not overlap."""
     from permopt.models.scheduling.intervals import Intervals
@@ -109,7 +119,7 @@ def sublimation_dp() -> Engine:
     return solve
 
 
-@PROBLEM.method("dp", "exact", f"{HELD_KARP}, 1.1 and 1.4")
+@PROBLEM.method("dp", "exact", f"{HELD_KARP}, 1.1 and 1.4", refuses=_time_rules)
 def dp() -> Engine:
     """DP over sets of jobs, with classes of equal jobs and partitions over machines."""
     from permopt.exact.scheduling.backward import dp
@@ -117,14 +127,14 @@ def dp() -> Engine:
     return dp
 
 
-@lexisearches(PROBLEM, ("dominance", "thesis"))
+@lexisearches(PROBLEM, ("dominance", "thesis"), refuses=_time_rules)
 def lexisearch() -> Engine:
     from permopt.exact.scheduling.backward import lexisearch
 
     return lexisearch
 
 
-@PROBLEM.method("apparent-urgency", "heuristic", f"{CONGRAM}, 5.3", takes_start=False)
+@PROBLEM.method("apparent-urgency", "heuristic", f"{CONGRAM}, 5.3", takes_start=False, refuses=_time_rules)
 @departs("k is always 2, not 0.5 or 0.9 for loose due dates; the largest index goes first")
 def apparent_urgency() -> Engine:
     """Always start the most urgent job, looking k mean job times ahead."""
@@ -186,6 +196,8 @@ def _polish(instance: Scheduling, search: Search) -> None:
 @PROBLEM.auto
 def auto(instance: Scheduling, search: Search) -> None:
     """Sublimation, or DP where the sets are few; on several machines, DP or the MIP."""
+    if instance.has_time_rules:
+        raise InputError(f"no method can honour {instance.time_rule()} yet")
     heuristic, prove = (
         (dynasearch, _on_one_machine) if instance.machines == 1 else (local_search, _on_several)
     )
