@@ -174,11 +174,24 @@ class Scheduling(Instance):
         return self.weights[machine, jobs] * (np.maximum(0, lateness) if self.is_tardiness else lateness > 0)
 
     @cached_property
+    def setup_rows(self) -> Ints:
+        """Each job's row of `setup_times`, and then that of the start. Without setups, all share one."""
+        return np.append(self.families, len(self.setup_times) - 1) * self.setup_times.any()
+
+    def by_deadline(self) -> Ints:
+        """The jobs that have one."""
+        return np.argsort(self.deadlines, kind="stable")[: np.count_nonzero(self.deadlines < INFINITY)]
+
+    def finish_after(self, machine: Any, jobs: Any, previous: Any, clock: Any) -> Ints:
+        """When jobs end on a machine that is free from `clock`, after `previous` or -1; all are broadcast."""
+        if self.has_time_rules:
+            clock = np.maximum(clock + self.setup_times[self.setup_rows[previous], jobs], self.releases[jobs])
+        return clock + self.times[machine, jobs]
+
+    @cached_property
     def least_setups(self) -> Ints:
         """The least that comes before each job."""
-        is_only = np.bincount(self.families)[self.families] == 1
-        is_possible = np.isin(np.arange(len(self.setup_times)), [*self.families, len(self.setup_times) - 1])
-        setups = np.where(is_possible[:, None], self.setup_times, INFINITY)
+        is_only, setups = np.bincount(self.families)[self.families] == 1, self.setup_times.copy()
         setups[self.families[is_only], np.flatnonzero(is_only)] = INFINITY
         return setups.min(axis=0)
 
@@ -368,7 +381,7 @@ class Scheduling(Instance):
         for job in np.flatnonzero(earliest > self.deadlines)[:1]:
             soonest = f"job {self.labels[job]} cannot end before {show(earliest[job])}"
             return f"{soonest}, and its deadline is {deadlines[job]}"
-        order = np.argsort(self.deadlines, kind="stable")[: np.count_nonzero(self.deadlines < INFINITY)]
+        order = self.by_deadline()
         for opening in np.unique(np.append(self.releases[order], 0))[::-1].tolist():
             jobs = order[self.releases[order] >= opening]
             work = (times[jobs] + self.least_setups[jobs] * (opening == 0)).cumsum()

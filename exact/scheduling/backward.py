@@ -92,6 +92,10 @@ def dp(instance: Scheduling, search: Search, most_states: int = INFINITY) -> Non
 
 def lexisearch(instance: Scheduling, search: Search, bound: str = "dominance", **options: Any) -> None:
     is_strong = bound == "dominance"
+    if instance.has_time_rules:
+        from permopt.exact.scheduling.timed_words import search_timed
+
+        return search_timed(instance, search, is_strong, **options)
     if instance.machines > 1:
         from permopt.exact.scheduling.machine_words import search_machines
 

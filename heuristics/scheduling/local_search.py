@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from permopt.core.compile import subroutine
+from permopt.core.compile import step, subroutine
 from permopt.core.link import Link
 from permopt.core.primitives import random_below
 from permopt.core.search import Search
 from permopt.core.signals import stopped
-from permopt.core.types import Ints
+from permopt.core.types import Ints, Solution
 from permopt.exact.scheduling.jobs import Jobs, job_cost, jobs_of
 from permopt.heuristics.blocks import insert
 from permopt.heuristics.scheduling.apparent_urgency import starting_schedule
@@ -19,7 +19,7 @@ from permopt.heuristics.schemes.iterated import iterate
 from permopt.instances.scheduling import Scheduling
 
 _DIVIDER = -1
-_KICK_SWAPS = 3
+KICK_SWAPS = 3
 _RETURN_EVERY = 5
 
 
@@ -29,25 +29,31 @@ class MachinesWalker(NamedTuple):
     order: Ints
     starts: Ints  # of each machine's stretch of the word, and one past the end
     costs: Ints  # of each machine
+    aim: Ints  # for a walker that has several kinds of cost
 
     def descend(self, link: Link) -> int:
-        """Give each job in turn its best shift or swap, in O(n^2 / machines), until none gains."""
-        position, idle, cost = 0, 0, _survey(self)
-        while idle < len(self.order) and not stopped(link):
-            idle += 1
-            if self.order[position] != _DIVIDER and _improve_at(self, position, link):
-                cost, idle = _survey(self), 0
-            position = (position + 1) % len(self.order)
-        return cost
+        return settle(self, link)
 
     def kick(self, random: Ints) -> None:
-        for _ in range(_KICK_SWAPS):
+        for _ in range(KICK_SWAPS):
             here, there = random_below(random, len(self.order)), random_below(random, len(self.order))
             self.order[here], self.order[there] = self.order[there], self.order[here]
 
 
 @subroutine
-def _survey(walker: MachinesWalker) -> int:
+def settle(walker: MachinesWalker, link: Link) -> int:
+    """Give each job in turn its best shift or swap, in O(n^2 / machines), until none gains."""
+    position, idle, cost = 0, 0, survey(walker)
+    while idle < len(walker.order) and not stopped(link):
+        idle += 1
+        if walker.order[position] != _DIVIDER and _improve_at(walker, position, link):
+            cost, idle = survey(walker), 0
+        position = (position + 1) % len(walker.order)
+    return cost
+
+
+@subroutine
+def survey(walker: MachinesWalker) -> int:
     machine, total, nowhere = 0, 0, -len(walker.order)
     for position in range(len(walker.order) + 1):
         if position == len(walker.order) or walker.order[position] == _DIVIDER:
@@ -60,6 +66,12 @@ def _survey(walker: MachinesWalker) -> int:
 
 @subroutine
 def _cost_with(walker: MachinesWalker, machine: int, without: int, guest: int, before: int) -> int:
+    """Compiled once, where a step is compiled into each caller."""
+    return cost_with(walker, machine, without, guest, before)
+
+
+@step
+def cost_with(walker: Any, machine: int, without: int, guest: int, before: int) -> int:
     """A machine's cost without the job at one position, and with the job `guest` before another."""
     end, clock, cost = walker.starts[machine + 1] - 1, 0, 0
     for position in range(walker.starts[machine], end + 1):
@@ -102,13 +114,18 @@ def _improve_at(walker: MachinesWalker, here: int, link: Link) -> bool:
 
 
 def solve(instance: Scheduling, search: Search) -> None:
-    start = starting_schedule(instance, search)
-    word = np.concatenate([np.append(jobs, _DIVIDER) for jobs in start])[:-1]
-    starts = np.zeros(instance.machines + 1, dtype=np.int64)
-    walker = MachinesWalker(jobs_of(instance), instance.size, word, starts, starts[1:].copy())
+    walk(instance, search, MachinesWalker, jobs_of(instance))
 
-    def decode(word: Ints) -> list[Ints]:
-        return [part[part != _DIVIDER] for part in np.split(word, np.flatnonzero(word == _DIVIDER))]
+
+def walk(instance: Scheduling, search: Search, kind: type[MachinesWalker], jobs: Any) -> None:
+    start = instance.sequences(starting_schedule(instance, search))
+    word = np.concatenate([np.append(order, _DIVIDER) for order in start])[:-1]
+    starts = np.zeros(instance.machines + 1, dtype=np.int64)
+    walker = kind(jobs, instance.size, word, starts, starts[1:].copy(), starts[:1].copy())
+
+    def decode(word: Ints) -> Solution:
+        parts = np.split(word, np.flatnonzero(word == _DIVIDER))
+        return instance.as_solution([part[part != _DIVIDER] for part in parts])
 
     rounds = min(10 * instance.size, 20_000_000 // len(word) ** 3)
     iterate(search, walker, rounds, return_every=_RETURN_EVERY, decode=decode)

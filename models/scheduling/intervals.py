@@ -16,34 +16,40 @@ from permopt.models.scheduling.timetables import from_timetable
 class Intervals(CpFormulation):
     """Job j ends at `finish[j]` ticks, on the machine m with `runs_on[m][j]`, and costs `charge[m][j]` there.
 
-    With weighted tardiness the charge is the tardiness. With a cost function it is read from the table
-    at `moment[j]`.
+    With weighted tardiness the charge is the tardiness, and with late jobs it is 1 for those. With a cost
+    function it is read from the table at `moment[j]`.
     """
 
-    choices = ("finish", "runs_on")
+    choices: tuple[str, ...] = ("finish", "runs_on")
 
     def build(self, search: Search) -> None:
         instance, model, jobs = self.instance, self.cpsat, range(self.instance.size)
-        assert instance.objective != "late-jobs"
         cells = 0 if instance.curves is None else instance.curves.table.size
         search.reserve(BYTES_PER_VARIABLE * (4 * instance.times.size + cells), "the model")
         self.tick, self.times, self.due = instance.in_ticks()
-        self.horizon = int(self.times.sum(axis=1).max())
+        self.horizon = (
+            instance.horizon // self.tick if instance.has_time_rules else int(self.times.sum(axis=1).max())
+        )
         self.finish = [model.new_int_var(0, self.horizon, f"finish[{job}]") for job in jobs]
         self.runs_on = [
             [model.new_bool_var(f"runs_on[{m},{job}]") for job in jobs] for m in range(instance.machines)
         ]
-        self.load = [model.new_int_var(0, self.horizon, f"load[{m}]") for m in range(instance.machines)]
         for job in jobs:
             model.add_exactly_one(row[job] for row in self.runs_on)
-        for machine in range(instance.machines):
-            search.check()
-            self._fill_machine(machine)
-        for first, second in instance.precedences.tolist():
-            model.add(self.finish[first] + int(self.times[0, second]) <= self.finish[second])
+        self._fill_machines(search)
+        self._add_precedences()
         self.moment: list[Any] = []
         self.looked_up: list[list[Any]] = []
-        model.minimize(self._tardiness() if instance.curves is None else self._tabulated_costs(search))
+        model.minimize(self._objective(search))
+
+    def _add_precedences(self) -> None:
+        for first, second in self.instance.precedences.tolist():
+            self.cpsat.add(self.finish[first] + int(self.times[0, second]) <= self.finish[second])
+
+    def _objective(self, search: Search) -> Any:
+        if self.instance.curves is not None:
+            return self._tabulated_costs(search)
+        return self._tardiness() if self.instance.is_tardiness else self._late_jobs()
 
     def tighten(self) -> None:
         model = self.cpsat
@@ -52,10 +58,19 @@ class Intervals(CpFormulation):
             model.add(charge == 0).only_enforce_if(~is_here)
             if self.looked_up:
                 model.add(charge == self.looked_up[machine][job]).only_enforce_if(is_here)
+            elif not self.instance.is_tardiness:
+                model.add(self.finish[job] > int(due)).only_enforce_if(charge)
             else:
                 is_late = model.new_bool_var("")
                 model.add(charge == self.finish[job] - int(due)).only_enforce_if(is_late)
                 model.add(charge == 0).only_enforce_if(~is_late)
+
+    def _fill_machines(self, search: Search) -> None:
+        machines = range(self.instance.machines)
+        self.load = [self.cpsat.new_int_var(0, self.horizon, f"load[{m}]") for m in machines]
+        for machine in machines:
+            search.check()
+            self._fill_machine(machine)
 
     def _fill_machine(self, machine: int) -> None:
         """Jobs that do not overlap, and all end by their total time, leave no idle time."""
@@ -86,6 +101,17 @@ class Intervals(CpFormulation):
             terms.append(int(surcharges[machine, job]) // self.unit * is_here)
         return sum(terms)
 
+    def _late_jobs(self) -> Any:
+        weights, terms = self.instance.weights, []
+        self.unit = max(1, int(np.gcd.reduce(weights, axis=None)))
+        self.due = np.where(self.instance.due < 0, -1, self.due)
+        self.charge = self._by_machine_and_job("charge", np.ones_like(weights))
+        for (machine, job), due in np.ndenumerate(self.due):
+            is_late, is_here = self.charge[machine][job], self.runs_on[machine][job]
+            self.cpsat.add(self.finish[job] <= int(due)).only_enforce_if([is_here, ~is_late])
+            terms.append(int(weights[machine, job]) // self.unit * is_late)
+        return sum(terms)
+
     def _tabulated_costs(self, search: Search) -> Any:
         model, curves, least = self.cpsat, self.instance.curves, self.instance.least_costs().min(axis=0)
         extra = curves.table - least[:, None]
@@ -110,7 +136,8 @@ class Intervals(CpFormulation):
 
         def charge(machine: int, job: int) -> int:
             if curves is None:
-                return max(0, finish[job] // self.tick - self.due[machine, job])
+                tardiness = max(0, finish[job] // self.tick - self.due[machine, job])
+                return tardiness if self.instance.is_tardiness else min(tardiness, 1)
             return self.table[machine, job, curves.moments.searchsorted(finish[job])]
 
         return {

@@ -28,7 +28,89 @@ def enumerate_optimum(times, cost, before=()):
     return min((total(order, cuts) for order in orders for cuts in splits), default=None)
 
 
+def schedule_cost(groups, times, objective, weights, due, before=(), **rules):
+    """Straight from the arguments of `Scheduling`, as lists. None if the schedule breaks a rule."""
+    size, ends, paid = len(times), {}, 0
+    family = rules.get("families", range(size))
+    setups = rules.get("setups", [[0] * size] * size)
+    first_row = setups[0] if len(setups) > len(setups[0]) else [0] * len(setups[0])
+    for machine, jobs in enumerate(groups):
+        clock, row = 0, first_row
+        for job in jobs:
+            clock += rules.get("setup", [0] * size)[job] + row[family[job]]
+            clock = ends[job] = max(clock, rules.get("releases", [0] * size)[job]) + times[job][machine]
+            row = setups[family[job] - len(setups[0])]
+            if objective == "completion":
+                paid += weights[job] * clock
+            elif objective != "makespan" and clock > due[job]:
+                paid += weights[job] * (clock - due[job] if objective == "tardiness" else 1)
+    if any(limit is not None and ends[job] > limit for job, limit in enumerate(rules.get("deadlines", ()))):
+        return None
+    if any(list(groups[0]).index(a) >= list(groups[0]).index(b) for a, b in before):
+        return None
+    return max(ends.values()) if objective == "makespan" else paid
+
+
+def all_schedules(size, machines):
+    for order in permutations(range(size)):
+        for cuts in combinations_with_replacement(range(size + 1), machines - 1):
+            yield [order[first:last] for first, last in pairwise((0, *cuts, size))]
+
+
+RULES = ("releases", "setup", "setups", "families", "deadlines", "before")
+OBJECTIVES = ("tardiness", "late-jobs", "completion", "makespan")
+
+
+def draw_arguments(rng, rules, objective, machines, size, step=1):
+    """Times are multiples of `step`, which may be a fraction."""
+    low, top = int(rng.random() < 0.7), int(rng.choice([3, 9]))
+    span = (top + 2 * len(rules)) * size // (2 * machines) + 2
+
+    def amounts(least, most, *shape):
+        return (rng.integers(least, most, shape).astype(object) * step).tolist()
+
+    times = amounts(low, top, size, machines)
+    times = times if rng.random() < 0.4 else [row[:1] * machines for row in times]
+    found = {"times": times, "objective": objective, "weights": None, "due": None}
+    if objective != "makespan":
+        found["weights"] = rng.integers(0, 6, size).tolist()
+    if objective in OBJECTIVES[:2]:
+        found["due"] = amounts(-2, span, size)
+    if "releases" in rules:
+        found["releases"] = amounts(-1, span // 2 + 2, size)
+    if "setup" in rules:
+        found["setup"] = amounts(0, 4, size)
+    if "setups" in rules or "families" in rules:
+        count = int(rng.integers(1, 4)) if "families" in rules else size
+        found["setups"] = amounts(0, rng.choice([2, 7]), count + rng.integers(2), count)
+    if "families" in rules:
+        found["families"] = rng.integers(count, size=size).tolist()
+    if "deadlines" in rules:
+        found["deadlines"] = [
+            each if rng.random() < 0.6 else None for each in amounts(span // 3, span + 4, size)
+        ]
+    if "before" in rules and machines == 1:
+        found["before"] = [(a, b) for a, b in rng.integers(size, size=(3, 2)).tolist() if a != b]
+    return found
+
+
+def with_rules(rng, rules, objective, machines):
+    size = int(rng.integers(1, 7 if machines == 1 else 6 if machines == 2 else 5))
+    step = [1, 1, 1, 3, Fraction(1, 10), Fraction(1, 3), 10**9][rng.integers(7)]
+    arguments = draw_arguments(rng, rules, objective, machines, size, step)
+    costs = (schedule_cost(groups, **arguments) for groups in all_schedules(size, machines))
+    optimum = min((cost for cost in costs if cost is not None), default=None)
+    return Scheduling(**arguments), float(optimum) if isinstance(optimum, Fraction) else optimum
+
+
 def draw(rng):
+    if rng.spawn(1)[0].random() < 0.5:
+        return draw_plain(rng)
+    rules = [rule for rule in RULES if rng.random() < 0.35]
+    return with_rules(rng, rules, OBJECTIVES[rng.integers(4)], int(rng.choice([1, 1, 2, 3])))
+
+
+def draw_plain(rng):
     machines = int(rng.choice([1, 1, 1, 1, 2, 3]))
     size = int(rng.integers(1, 8 if machines == 1 else 6))
     columns = machines if rng.random() < 0.5 else 1

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _SLOW_NETWORK = 3_000_000  # jobs times ticks
 _QUICK_PARTITIONS = 5 * 10**9
+_QUICK_NODES = 10**7
 _MOST_STATES = 10**9
 _MOST_TICKS = 10**6  # finer times are lost in a MIP solver's tolerances
 
@@ -27,7 +28,8 @@ def _several_machines(instance: Any) -> str | None:
 
 
 def _one_machine(instance: Any) -> str | None:
-    return "it is for several machines; use dynasearch" if instance.machines == 1 else _time_rules(instance)
+    is_plain = instance.machines == 1 and not instance.has_time_rules
+    return "it is for several machines; use dynasearch" if is_plain else None
 
 
 def _unfit_for_sublimation(instance: Any) -> str | None:
@@ -87,12 +89,12 @@ PROBLEM = Problem(
 )
 
 
-@PROBLEM.method("mip:time-indexed", "mip", refuses=_time_rules)
+@PROBLEM.method("mip:time-indexed", "mip")
 def mip_time_indexed() -> Engine:
     """A variable for each job, machine and finishing time, as a flow through time."""
-    from permopt.models.scheduling.time_indexed import TimeIndexed
+    from permopt.models.scheduling.state_flow import StateFlow
 
-    return TimeIndexed
+    return StateFlow
 
 
 @PROBLEM.method("mip:ordering", "mip", refuses=_unfit_for_ordering)
@@ -103,12 +105,12 @@ def mip_ordering() -> Engine:
     return Ordering
 
 
-@PROBLEM.method("cp", "cp", refuses=_time_rules)
+@PROBLEM.method("cp", "cp")
 def cp() -> Engine:
     """Intervals that do not overlap."""
-    from permopt.models.scheduling.intervals import Intervals
+    from permopt.models.scheduling.timed_intervals import TimedIntervals
 
-    return Intervals
+    return TimedIntervals
 
 
 @PROBLEM.method("sublimation-dp", "exact", "Tanaka, Fujikuma and Araki 2009", refuses=_unfit_for_sublimation)
@@ -127,14 +129,14 @@ def dp() -> Engine:
     return dp
 
 
-@lexisearches(PROBLEM, ("dominance", "thesis"), refuses=_time_rules)
+@lexisearches(PROBLEM, ("dominance", "thesis"))
 def lexisearch() -> Engine:
     from permopt.exact.scheduling.backward import lexisearch
 
     return lexisearch
 
 
-@PROBLEM.method("apparent-urgency", "heuristic", f"{CONGRAM}, 5.3", takes_start=False, refuses=_time_rules)
+@PROBLEM.method("apparent-urgency", "heuristic", f"{CONGRAM}, 5.3", takes_start=False)
 @departs("k is always 2, not 0.5 or 0.9 for loose due dates; the largest index goes first")
 def apparent_urgency() -> Engine:
     """Always start the most urgent job, looking k mean job times ahead."""
@@ -181,7 +183,10 @@ def successive_dp() -> Engine:
 @PROBLEM.method("local-search", "heuristic", refuses=_one_machine)
 def local_search() -> Engine:
     """Iterated shifts and swaps of jobs within and between machines."""
-    from permopt.heuristics.scheduling.local_search import solve
+    from permopt.heuristics.scheduling import local_search, timed_search
+
+    def solve(instance: Scheduling, search: Search) -> None:
+        (timed_search if instance.has_time_rules else local_search).solve(instance, search)
 
     return solve
 
@@ -190,17 +195,19 @@ def local_search() -> Engine:
 def _polish(instance: Scheduling, search: Search) -> None:
     from permopt.heuristics.scheduling.dynasearch import improve
 
-    improve(instance, search)
+    if not instance.has_time_rules:
+        improve(instance, search)
 
 
 @PROBLEM.auto
 def auto(instance: Scheduling, search: Search) -> None:
     """Sublimation, or DP where the sets are few; on several machines, DP or the MIP."""
     if instance.has_time_rules:
-        raise InputError(f"no method can honour {instance.time_rule()} yet")
-    heuristic, prove = (
-        (dynasearch, _on_one_machine) if instance.machines == 1 else (local_search, _on_several)
-    )
+        heuristic, prove = local_search, _with_time_rules
+    else:
+        heuristic, prove = (
+            (dynasearch, _on_one_machine) if instance.machines == 1 else (local_search, _on_several)
+        )
     prove(instance, search)
     # Nothing else fits the memory. A time limit is better spent on the schedule than on a hopeless proof.
     with search.phase(0.8) as phase:
@@ -236,3 +243,10 @@ def _on_several(instance: Scheduling, search: Search) -> None:
         search.attempt(dp, instance)
     search.attempt(mip_time_indexed, instance)
     search.attempt(dp, instance, 0.7)
+
+
+def _with_time_rules(instance: Scheduling, search: Search) -> None:
+    if_few(apparent_urgency, instance, search)
+    if_few(lexisearch, instance, search, nodes=_QUICK_NODES)
+    search.attempt(local_search, instance, 0.3)
+    search.attempt(cp, instance)
