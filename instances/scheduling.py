@@ -195,6 +195,13 @@ class Scheduling(Instance):
         setups[self.families[is_only], np.flatnonzero(is_only)] = INFINITY
         return setups.min(axis=0)
 
+    def latest_start(self) -> int:
+        """Of some optimum. On like machines, a last job that starts later would end sooner on another."""
+        if self.machines == 1 or self.machine_kinds.any():
+            return self.horizon
+        release = int(self.releases.max())
+        return release + (self.horizon - release) // self.machines + int(self.setup_times.max())
+
     def earliest_finishes(self) -> Ints:
         """[machine, job]"""
         return np.maximum(self.releases, self.least_setups) + self.times

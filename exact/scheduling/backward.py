@@ -84,9 +84,9 @@ def _model(instance: Scheduling, search: Search, is_strong: bool, *more_state: i
 
 def dp(instance: Scheduling, search: Search, most_states: int = INFINITY) -> None:
     if instance.machines > 1:
-        from permopt.exact.scheduling import partitions
+        from permopt.exact.scheduling import partitions, timed_sets
 
-        return partitions.solve(instance, search)
+        return (timed_sets if instance.has_time_rules else partitions).solve(instance, search)
     _model(instance, search, True).dp().run(search, most_states=most_states)
 
 

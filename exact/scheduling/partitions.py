@@ -28,7 +28,7 @@ class JobClasses(NamedTuple):
 
 def effort(instance: Scheduling) -> int:
     """About how many steps `solve` takes."""
-    sizes = np.bincount(instance.classes()).tolist()
+    sizes = [1] * instance.size if instance.has_time_rules else np.bincount(instance.classes()).tolist()
     sets = math.prod(size + 1 for size in sizes)
     splits = math.prod((size + 1) * (size + 2) // 2 for size in sizes)
     return instance.machines * len(sizes) * sets + (instance.machines - 2) * splits
@@ -41,30 +41,44 @@ def solve(instance: Scheduling, search: Search) -> None:
     search.reserve(16 * instance.machines * sets, "the table of sets")
     members = [np.flatnonzero(kinds == kind).tolist() for kind in range(len(sizes))]
     samples = np.array([jobs[0] for jobs in members])
-    classes = JobClasses(
-        sizes, np.cumprod(sizes + 1) // (sizes + 1), np.zeros((2, len(sizes)), dtype=np.int64)
-    )
-    alone, together = np.zeros((2, instance.machines, sets), dtype=np.int64)
+    classes, alone = job_classes(sizes), np.zeros((instance.machines, sets), dtype=np.int64)
     with search.link() as link:
         for machine in range(instance.machines):
             _price_sets(jobs_of(instance), samples + machine * instance.size, classes, alone[machine], link)
-            if machine == 0:
-                together[0] = alone[0]
-            elif machine < instance.machines - 1:
-                _add_machine(classes, together[machine - 1], alone[machine], together[machine], link)
             search.check()
             search.count("states", sets)
-    groups, left = [], sets - 1
-    for machine in reversed(range(instance.machines)):
-        part = left
-        if machine:
-            parts = _parts_of(classes, left)
-            part = int(parts[(alone[machine, parts] + together[machine - 1, left - parts]).argmin()])
+    groups, (parts, cost) = [], best_partition(search, classes, alone)
+    for machine, part in reversed(list(enumerate(parts))):
         kinds_in_order = _best_order(instance, machine, samples, classes, alone[machine], part)
         groups.append([members[kind].pop() for kind in kinds_in_order])
-        left -= part
-    search.offer(groups[::-1], int((alone[-1] + together[-2, ::-1]).min()))
+    search.offer(groups[::-1], cost)
     search.exhausted()
+
+
+def job_classes(sizes: Ints) -> JobClasses:
+    return JobClasses(sizes, np.cumprod(sizes + 1) // (sizes + 1), np.zeros((2, len(sizes)), dtype=np.int64))
+
+
+def best_partition(
+    search: Search, classes: JobClasses, alone: Ints, takes_largest: bool = False
+) -> tuple[list[int], int]:
+    """A set for each machine, at the least sum of `alone[machine, set]`, or the least largest of them."""
+    together, combine = np.zeros_like(alone[1:]), np.maximum if takes_largest else np.add
+    together[0] = alone[0]
+    with search.link() as link:
+        for machine in range(1, len(together)):
+            _add_machine(
+                classes, together[machine - 1], alone[machine], together[machine], takes_largest, link
+            )
+            search.check()
+    chosen, left = [], alone.shape[1] - 1
+    for machine in range(len(together), 0, -1):
+        parts = _parts_of(classes, left)
+        chosen.append(
+            int(parts[combine(alone[machine, parts], together[machine - 1, left - parts]).argmin()])
+        )
+        left -= chosen[-1]
+    return [left, *chosen[::-1]], int(combine(alone[-1], together[-1, ::-1]).min())
 
 
 @kernel
@@ -92,14 +106,23 @@ def _price_sets(jobs: Jobs, samples: Ints, classes: JobClasses, costs: Ints, lin
 
 
 @kernel
-def _add_machine(classes: JobClasses, earlier: Ints, alone: Ints, together: Ints, link: Link) -> None:
-    """together[V] = min over U within V of earlier[V - U] + alone[U]. For distinct jobs, O(3^n)."""
+def _add_machine(
+    classes: JobClasses, earlier: Ints, alone: Ints, together: Ints, takes_largest: bool, link: Link
+) -> None:
+    """together[V] = min over U within V of earlier[V - U] + alone[U]. For distinct jobs, O(3^n).
+
+    Only distinct jobs may take the larger of the two in place of their sum.
+    """
     counts, taken, kinds = classes.digits[0], classes.digits[1], len(classes.sizes)
     for number in range(len(together)):
         if stopped(link):
             return
         best, part = earlier[number], number
-        if len(together) == 1 << kinds:
+        if takes_largest:
+            while part:
+                best = min(best, max(earlier[number ^ part], alone[part]))
+                part = (part - 1) & number
+        elif len(together) == 1 << kinds:
             while part:
                 best = min(best, earlier[number ^ part] + alone[part])
                 part = (part - 1) & number

@@ -138,17 +138,13 @@ class StateFlow(PyomoFormulation):
                 known[head] = longer.merged(known.get(head, longer))
 
     def _latest_start(self, search: Search) -> int:
-        """On like machines, a last job that starts later would end sooner on another. The incumbent may."""
+        """The incumbent must fit too."""
         instance = self.instance
-        if self.supply == 1:
+        if not self.is_pooled:
             return int(instance.horizon)
-        release, rows = (
-            int(instance.releases.max()),
-            [] if search.best is None else instance.timetable(search.best),
-        )
-        mean = (instance.horizon - release) // self.supply
+        rows = [] if search.best is None else instance.timetable(search.best)
         starts = (int((ends - instance.times[0, jobs]).max(initial=0)) for _, jobs, ends in rows)
-        return int(max([release + mean + int(instance.setup_times.max()), *starts]))
+        return int(max([instance.latest_start(), *starts]))
 
     def _add_precedences(self, at_step: dict[Any, list[Any]]) -> None:
         """`done[j, s]` is 1 if job j has ended by step s."""

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 _SLOW_NETWORK = 3_000_000  # jobs times ticks
 _QUICK_PARTITIONS = 5 * 10**9
-_QUICK_NODES = 10**7
+_QUICK_WORK = 10**7  # leaders times jobs times machines
+_MOST_FOR_SETS = 22
+_MOST_ARCS = 300_000
 _MOST_STATES = 10**9
 _MOST_TICKS = 10**6  # finer times are lost in a MIP solver's tolerances
 
@@ -25,6 +27,10 @@ def _time_rules(instance: Any) -> str | None:
 
 def _several_machines(instance: Any) -> str | None:
     return "it is for one machine" if instance.machines > 1 else _time_rules(instance)
+
+
+def _unfit_for_dp(instance: Any) -> str | None:
+    return _time_rules(instance) if instance.machines == 1 else None
 
 
 def _one_machine(instance: Any) -> str | None:
@@ -121,7 +127,7 @@ def sublimation_dp() -> Engine:
     return solve
 
 
-@PROBLEM.method("dp", "exact", f"{HELD_KARP}, 1.1 and 1.4", refuses=_time_rules)
+@PROBLEM.method("dp", "exact", f"{HELD_KARP}, 1.1 and 1.4", refuses=_unfit_for_dp)
 def dp() -> Engine:
     """DP over sets of jobs, with classes of equal jobs and partitions over machines."""
     from permopt.exact.scheduling.backward import dp
@@ -246,7 +252,25 @@ def _on_several(instance: Scheduling, search: Search) -> None:
 
 
 def _with_time_rules(instance: Scheduling, search: Search) -> None:
-    if_few(apparent_urgency, instance, search)
-    if_few(lexisearch, instance, search, nodes=_QUICK_NODES)
+    from permopt.exact.scheduling.partitions import effort
+
+    if instance.machines == 1:
+        if_few(apparent_urgency, instance, search)
+        if_few(lexisearch, instance, search)
+    else:
+        if_few(dp, instance, search)
     search.attempt(local_search, instance, 0.3)
-    search.attempt(cp, instance)
+    rows, ticks = (
+        len(set(instance.setup_rows[:-1].tolist())),
+        instance.latest_start() // instance.in_ticks()[0],
+    )
+    arcs = rows * instance.size * ticks * (instance.machines if instance.machine_kinds.any() else 1)
+    is_makespan = instance.objective == "makespan"
+    if is_makespan:  # its bounds are often tight
+        search.attempt(lexisearch, instance, 0.1, nodes=_QUICK_WORK // instance.times.size)
+    if instance.machines > 1 and instance.size <= _MOST_FOR_SETS and effort(instance) <= _QUICK_PARTITIONS:
+        search.attempt(dp, instance, 0.7)
+    if is_makespan or search.best is None:
+        search.attempt(cp, instance, 0.5)
+    if arcs <= _MOST_ARCS:
+        search.attempt(mip_time_indexed, instance, 0.7)
