@@ -22,6 +22,7 @@ from permopt.instances.sequencing import Sequencing as Sequencing
 from permopt.instances.seriation import Seriation as Seriation
 from permopt.instances.sop import Sop as Sop
 from permopt.instances.tsp import Tsp as Tsp
+from permopt.instances.tsptw import Tsptw as Tsptw
 from permopt.lookup import methods as methods
 from permopt.plots.drawing import plot as plot
 from permopt.plots.drawing import plot_progress as plot_progress
@@ -59,6 +60,8 @@ def read(file: Any, /, problem: Literal["seriation"], **options: Any) -> Seriati
 def read(file: Any, /, problem: Literal["sop"], **options: Any) -> Sop: ...
 @overload
 def read(file: Any, /, problem: Literal["tsp"], **options: Any) -> Tsp: ...
+@overload
+def read(file: Any, /, problem: Literal["tsptw"], **options: Any) -> Tsptw: ...
 @overload
 def read(
     file: Any,
