@@ -13,6 +13,7 @@ import numpy as np
 from permopt.core.link import Link
 from permopt.core.search import Search
 from permopt.core.types import Ints, Reals
+from permopt.exact.scheduling.ascent import ascend, new_ascent
 from permopt.exact.scheduling.dominance import known_order, nearest_order
 from permopt.exact.scheduling.jobs import jobs_of
 from permopt.exact.scheduling.multipliers import guess_multipliers, new_pricing, set_prices
@@ -25,7 +26,6 @@ from permopt.exact.scheduling.network import (
     prune,
     shortest_path,
 )
-from permopt.exact.scheduling.r_algorithm import ascend, new_ascent
 from permopt.exact.scheduling.relaxations import Machine, build_free, join_neighbours, track_jobs, tracking_of
 from permopt.instances.scheduling import Scheduling
 
