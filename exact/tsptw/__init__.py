@@ -1,0 +1,1 @@
+"""Exact methods for rounds with time windows."""
