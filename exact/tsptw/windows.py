@@ -5,6 +5,7 @@ Each is a fact about every round, served as early as it can be. None needs the t
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -62,6 +63,32 @@ def narrowed(windows: Windows, check: Callable[[], None]) -> Windows:
         if all(np.array_equal(*pair) for pair in zip(windows[-4:], earlier[-4:], strict=True)):
             break
     return windows._replace(arcs=_leaving_room(windows, check))
+
+
+def with_twins_in_order(windows: Windows, check: Callable[[], None]) -> Windows:
+    """Of two stops that differ only in their windows, one that opens and closes no later goes first.
+
+    They could change places in a round at no cost, so this keeps an optimum, though not every round.
+    """
+    depot, costs, lags, _, ready, due, _, before = windows
+    before, alike = before.copy(), defaultdict[tuple[int, ...], list[list[int]]](list)
+    sums = np.array([(table % INFINITY).sum(axis) for table in (costs, lags) for axis in (0, 1)])
+    for stop in np.lexsort((due, ready)).tolist():
+        check()
+        kinds = alike[tuple(sums[:, stop].tolist())] if stop != depot else []
+        twins = next((kind for kind in kinds if _are_twins(windows, kind[0], stop)), [])
+        before[twins, stop] |= due[twins] <= due[stop]
+        if not twins:
+            kinds.append(twins)
+        twins.append(stop)
+    return narrowed(windows._replace(before=before), check) if (before != windows.before).any() else windows
+
+
+def _are_twins(windows: Windows, stop: int, other: int) -> bool:
+    swapped = np.arange(len(windows.lags))
+    swapped[[stop, other]] = other, stop
+    tables = windows.costs, windows.costs.T, windows.lags, windows.lags.T
+    return all((table[stop] == table[other, swapped]).all() for table in tables)
 
 
 def _looking_back(windows: Windows) -> Windows:
