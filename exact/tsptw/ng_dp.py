@@ -7,8 +7,9 @@ Prices raise the bound, the bound strikes out arcs, and the neighbourhoods grow 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,65 +17,70 @@ import numpy as np
 from permopt.core.errors import TooLarge
 from permopt.core.link import Link
 from permopt.core.search import Search
-from permopt.core.types import INFINITY, MAX_TOTAL, Ints, Reals
-from permopt.exact.schemes.r_algorithm import move, new_dilation
+from permopt.core.types import INFINITY, MAX_TOTAL, Ints
+from permopt.exact.schemes.sequencing import SequencingModel
+from permopt.exact.schemes.visit_prices import PriceAscent
 from permopt.exact.tsptw.relaxation import Relaxation
 from permopt.exact.tsptw.rounds import reduced_costs, rounds_of
-from permopt.exact.tsptw.windows import Windows, narrowed, tighten, with_twins_in_order
+from permopt.exact.tsptw.windows import narrowed, tighten, with_twins_in_order
 from permopt.instances.tsptw import Tsptw
-import os
-E=lambda k,d: type(d)(os.environ.get(k,d))
 
-_FIRST_NEIGHBOURS = E('NG',3)
-_MOST_STEPS,_PROGRESS=300,E('PR',.1)
-_STEPS = E('IT',15)  # of the ascent, between two growths of the neighbourhoods
-_GROWING = E('A',0.05)  # the share of stops that are then remembered further; more cost labels and gain little
-_FIRST_STATES = E('FS',5000)
-_WORK_A_STATE = E('LS',8000)  # comparisons of labels that take as long as the DP does to extend a state
-_BEAM_SHARE = E('BS',0.3)
+_FIRST_NEIGHBOURS = 3
+_STEPS, _PROGRESS = 15, 0.1  # an ascent ends once so many steps close less than this share of the gap
+_GROWING = 0.05  # the share of stops that are then remembered further; more cost labels and gain little
+_FIRST_CYCLE = 8  # the longest that is forbidden, at first
+_BLUR = 4  # an ascent tells times apart to so many bits of the mean leg
+_FIRST_STATES, _BEAM_SHARE = 5000, 0.3
+_WORK_A_STATE = 8000  # comparisons of labels that take as long as the DP does to extend a state
 
 
-def solve(instance: Tsptw, search: Search, windows: Windows | None = None) -> None:
-    windows = with_twins_in_order(windows or tighten(instance, search.check), search.check)
+def solve(instance: Tsptw, search: Search, after_dp: Callable[[int], None] = lambda states: None) -> None:
+    """`after_dp` is a turn for other work, and is told how many states the DP has just had."""
     with search.link() as link:
-        _NgDp(instance, windows, search).run(link)
+        _NgDp(instance, search).run(link, after_dp)
 
 
 class _NgDp:
     """A proof unwinds it as a stop."""
 
-    def __init__(self, instance: Tsptw, windows: Windows, search: Search) -> None:
-        self.instance, self.windows, self.search = instance, windows, search
+    def __init__(self, instance: Tsptw, search: Search) -> None:
+        self.instance, self.search = instance, search
+        windows = self.windows = with_twins_in_order(tighten(instance, search.check), search.check)
         self.is_finish = instance.objective == "finish"
         self.offset = int(windows.ready[windows.depot]) * self.is_finish
         self.estimates = [reduced_costs(windows), reduced_costs(windows.reversed())]
 
-    def run(self, link: Link) -> None:
-        states = _FIRST_STATES
-        self._try_dp(states)
+    def run(self, link: Link, after_dp: Callable[[int], None]) -> None:
+        for states in self._turns(link):
+            self._try_dp(states)
+            after_dp(states)
+
+    def _turns(self, link: Link) -> Iterator[int]:
+        """Yields the states for each run of the DP, and raises the bound in between."""
+        yield (states := _FIRST_STATES)
         while self.search.best is None:
-            self._try_dp(states := 2 * states)
+            yield (states := 2 * states)
         with suppress(TooLarge):
             for work in self._rounds_of_ascent(link):
-                if work >= E('D',2.) * states * _WORK_A_STATE:
-                    self._try_dp(states := work // _WORK_A_STATE)
+                if work >= 2 * states * _WORK_A_STATE:
+                    yield (states := work // _WORK_A_STATE)
         while True:
-            self._try_dp(states := 4 * states)
+            yield (states := 4 * states)
 
     def _try_dp(self, states: int) -> None:
-        search = self.search
         self._cut_return()
-        for backwards in (False, True):
-            if backwards and self.is_finish:
-                self._finish_sooner(states // 2)
-                continue
-            windows = self.windows.reversed() if backwards else self.windows
-            dp = rounds_of(windows, self.estimates[backwards], self.is_finish, backwards).dp()
-            dp.run(search, beam=1 + int(_BEAM_SHARE * states / 2 / self.instance.size))
-            search.check()
-            dp.run(search, most_states=states // 2)
-            search.check()
-            if E('V',0): print('   dp',backwards,states,len(dp._exact.history),search.bound,search.cost,search.budget.clock.now())
+        self._run_model(rounds_of(self.windows, self.estimates[0], self.is_finish, False), states // 2)
+        if self.is_finish:
+            self._finish_sooner(states // 2)
+        else:
+            self._run_model(rounds_of(self.windows.reversed(), self.estimates[1], False, True), states // 2)
+
+    def _run_model(self, model: SequencingModel, states: int) -> None:
+        layers = model.dp()
+        layers.run(self.search, beam=1 + int(_BEAM_SHARE * states) // model.size)
+        self.search.check()
+        layers.run(self.search, most_states=states)
+        self.search.check()
 
     def _cut_return(self) -> None:
         """For `finish`, a better round is back before the incumbent."""
@@ -99,10 +105,12 @@ class _NgDp:
         relaxation = Relaxation(self.windows, order, search, link)
         _remember_nearest(relaxation)
         mean_lag = int(self.windows.lags[order, np.roll(order, -1)].mean())
-        blur, prices = max(0, mean_lag.bit_length() - E('B',4)), self.estimates[0].prices << relaxation.shift
+        blur, prices = max(0, mean_lag.bit_length() - _BLUR), self.estimates[0].prices << relaxation.shift
         for round_ in range(INFINITY):
+            self._cut_return()
             relaxation.windows = self.windows
-            prices, paths = self._ascend(relaxation, prices, blur)
+            ascent = self._ascend(relaxation, prices, blur)
+            prices, paths = ascent.prices, ascent.paths
             bound, (out, home) = relaxation.both_ways(prices)
             search.prove(min(search.cutoff, self.offset - (-bound >> relaxation.shift)))
             search.check()
@@ -111,37 +119,23 @@ class _NgDp:
             relaxation.prune([out, home], prices, self._most(relaxation))
             self.windows = relaxation.windows
             self.estimates = [relaxation.estimate(fronts, prices) for fronts in (home, out)]
-            if E('V',0): print(round_,bound/self._most(relaxation),relaxation.work//10**6,self.windows.arcs.sum(),search.budget.clock.now())
             yield relaxation.work
-            _forbid_cycles(relaxation, paths[len(paths) // 3 :], E('L',8) + round_)
+            _forbid_cycles(relaxation, paths[len(paths) // 3 :], _FIRST_CYCLE + round_)
 
     def _most(self, relaxation: Relaxation) -> int:
         """The greatest cost of a round that beats the incumbent."""
         return (self.search.cutoff - 1 - self.offset) << relaxation.shift
 
-    def _ascend(self, relaxation: Relaxation, start: Ints, blur: int) -> tuple[Ints, list[Ints]]:
-        """The best prices, and the cheapest path at each step."""
-        legs, size, depot = relaxation.legs()[0], relaxation.size, self.windows.depot
-        dilation, best, best_prices, paths = new_dilation(start.astype(float)), -INFINITY, start, []
-        checked = -INFINITY
-        for step in range(_MOST_STEPS):
-            if step % _STEPS == 0:
-                if step and best - checked < _PROGRESS * (self._most(relaxation) - best):
-                    break
-                checked = best
-            prices = _within_range(dilation.point)
-            bound, most = relaxation.bound(legs, prices, blur), self._most(relaxation)
-            if bound > best:
-                best, best_prices = bound, prices
-            if bound > most:
-                break
-            paths.append(np.append(depot, relaxation.path()))
-            dilation.subgradient[:] = 1 - np.bincount(paths[-1], minlength=size)
-            if not dilation.subgradient.any():
-                self.search.improve(paths[-1])
-                break
-            move(dilation, E('G',0.3) * (most + 1 - bound))
-        return best_prices, paths
+    def _ascend(self, relaxation: Relaxation, start: Ints, blur: int) -> PriceAscent:
+        bound_at = partial(relaxation.bound, relaxation.legs()[0], blur=blur)
+        ascent = PriceAscent(
+            start, MAX_TOTAL // (4 * len(start)), np.arange(len(start)) != self.windows.depot
+        )
+        while ascent.climb(bound_at, relaxation.path, self._most(relaxation), _STEPS) >= _PROGRESS:
+            pass
+        if ascent.paths and len(set(last := ascent.paths[-1])) == len(last) == len(start) - 1:
+            self.search.improve(np.append(self.windows.depot, last))
+        return ascent
 
 
 class _AnyRound:
@@ -155,12 +149,6 @@ class _AnyRound:
 
     def slack(self, cost: int) -> int:
         return 0
-
-
-def _within_range(point: Reals) -> Ints:
-    """Whole prices, whose sum leaves room for a round's cost."""
-    limit = MAX_TOTAL // (4 * len(point))
-    return point.clip(-limit, limit, out=point).round().astype(np.int64)
 
 
 def _remember_nearest(relaxation: Relaxation) -> None:

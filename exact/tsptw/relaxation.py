@@ -8,7 +8,7 @@ from permopt.core.containers.adjacency import directed
 from permopt.core.errors import TooLarge
 from permopt.core.link import Link
 from permopt.core.search import Search
-from permopt.core.types import INFINITY, MAX_TOTAL, Flags, Ints
+from permopt.core.types import INFINITY, MAX_TOTAL, Ints
 from permopt.exact.tsptw.fronts import Fronts
 from permopt.exact.tsptw.ng_paths import (
     ARC,
@@ -21,7 +21,7 @@ from permopt.exact.tsptw.ng_paths import (
     soonest_within,
     trace_path,
 )
-from permopt.exact.tsptw.rounds import Estimate, lists_of
+from permopt.exact.tsptw.rounds import Estimate
 from permopt.exact.tsptw.windows import Windows, narrowed
 
 _BITS = 63
@@ -58,10 +58,18 @@ class Relaxation:
         tails, heads = np.nonzero(windows.arcs)
         lags, costs = windows.lags[tails, heads], windows.costs[tails, heads] << self.shift
         soonest = np.maximum(self.soonest[tails, heads], windows.ready[heads])
-        latest = np.minimum(self.latest[tails, heads], np.minimum(windows.due[tails], windows.due[heads] - lags))
+        latest = np.minimum(
+            self.latest[tails, heads], np.minimum(windows.due[tails], windows.due[heads] - lags)
+        )
         cells, opening = (tails, heads), windows.ready[windows.depot]
         if backwards:
-            tails, heads, soonest, latest, opening = heads, tails, -latest, -soonest, -windows.due[windows.depot]
+            tails, heads, soonest, latest, opening = (
+                heads,
+                tails,
+                -latest,
+                -soonest,
+                -windows.due[windows.depot],
+            )
         legs = np.empty(len(tails), dtype=ARC)
         legs["head"], legs["lag"], legs["cost"] = heads, lags, costs
         legs["soonest"], legs["latest"] = soonest, latest

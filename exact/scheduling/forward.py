@@ -1,0 +1,138 @@
+"""One machine with releases, setups or deadlines as a sequencing model, built from the start.
+
+The state is the sum of the prices of the jobs left, the last job's row of setups, and its finish.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from permopt.core.compile import inline
+from permopt.core.containers.bit_sets import has_bit, is_subset, pack_sets
+from permopt.core.types import INFINITY, Ints
+from permopt.exact.scheduling.jobs import Jobs, job_cost, jobs_of
+from permopt.exact.scheduling.timed_paths import JOB_BITS, JOB_MASK
+from permopt.exact.schemes.sequencing import SequencingModel
+from permopt.instances.scheduling import Scheduling
+
+_CREDIT, _ROW, _TIME = range(3)
+_MOST_LENGTH = 1 << 30
+
+
+class Estimate(NamedTuple):
+    """What the jobs that are left cost at least, in lengths: costs times 2**`up` over 2**`down`."""
+
+    prices: Ints
+    left: Ints  # of `timed_paths`, or empty for no estimate
+    rows: Ints  # each job's
+    tick: int
+    up: int
+    down: int
+
+
+class ForwardRules(NamedTuple):
+    jobs: Jobs
+    releases: Ints
+    deadlines: Ints
+    setups: Ints  # [row, job]
+    rows: Ints
+    least_setups: Ints
+    predecessors: Ints  # a bit set for each job: the user's
+    forerunners: Ints  # those, and the equal jobs of lower number
+    by_deadline: Ints
+    by_release: Ints  # for the makespan, or else empty
+    has_setups: bool
+    estimate: Estimate
+
+    def candidates(self, placed: Ints, state: Ints, cost: int, items: Ints) -> int:
+        """Without setups, the machine does not idle for as long as another job would take."""
+        free, count, clear = 0, 0, INFINITY
+        for job in range(len(items)):
+            if not has_bit(placed, job) and is_subset(self.forerunners[job], placed):
+                items[free], free = job, free + 1
+                clear = min(clear, max(state[_TIME], self.releases[job]) + self.jobs.times[job])
+        for place in range(free):
+            job = items[count] = items[place]
+            start = max(state[_TIME], self.releases[job])
+            count += self.has_setups or start < clear or start + self.jobs.times[job] == clear
+        return count
+
+    def extend(self, placed: Ints, state: Ints, cost: int, item: int, upper: int) -> int:
+        start = max(state[_TIME] + self.setups[state[_ROW], item], self.releases[item])
+        finish = start + self.jobs.times[item]
+        if finish > self.deadlines[item] or not is_subset(self.predecessors[item], placed):
+            return INFINITY
+        state[_CREDIT] -= self.estimate.prices[item]
+        state[_ROW], state[_TIME] = self.rows[item], finish
+        cost = finish if len(self.by_release) else cost + job_cost(self.jobs, item, finish)
+        if len(self.estimate.left) and cost + _still_to_pay(self.estimate, placed, state, item) >= upper:
+            return INFINITY
+        return cost
+
+    def lower_bound(self, placed: Ints, state: Ints, cost: int, upper: int) -> int:
+        """Without an estimate, each job as if it came next; and the deadlines in their order."""
+        times, clock = self.jobs.times, state[_TIME]
+        for job in self.by_deadline:
+            if not has_bit(placed, job):
+                clock += self.least_setups[job] + times[job]
+                if clock > self.deadlines[job]:
+                    return INFINITY
+        if len(self.by_release):
+            return _makespan_bound(self, placed, state[_TIME])
+        least, added, has_estimate = INFINITY, 0, len(self.estimate.left) > 0
+        for job in range(len(times)):
+            if has_bit(placed, job):
+                if has_estimate and self.rows[job] == state[_ROW]:  # it may have been the last
+                    least = min(least, _still_to_pay(self.estimate, placed, state, job))
+            elif not has_estimate:
+                start = max(state[_TIME] + self.least_setups[job], self.releases[job])
+                added += job_cost(self.jobs, job, start + times[job])
+        return cost + (least if has_estimate else added)
+
+
+@inline
+def _makespan_bound(rules: ForwardRules, placed: Ints, clock: int) -> int:
+    """The jobs released last, of which all but the first bring a setup."""
+    bound, work, longest_setup = clock, 0, 0
+    for job in rules.by_release:
+        if not has_bit(placed, job):
+            work += rules.least_setups[job] + rules.jobs.times[job]
+            longest_setup = max(longest_setup, rules.least_setups[job])
+            bound = max(bound, rules.releases[job] + work - longest_setup)
+    return max(bound, clock + work)
+
+
+@inline
+def _still_to_pay(estimate: Estimate, placed: Ints, state: Ints, last: int) -> int:
+    row, time = estimate.rows[last], state[_TIME] // estimate.tick
+    length = estimate.left[row, 0, time]
+    if length & JOB_MASK < len(estimate.rows) and has_bit(placed, length & JOB_MASK):
+        length = estimate.left[row, 1, time]
+    rest = max(0, min((length >> JOB_BITS) + state[_CREDIT], _MOST_LENGTH))
+    return -(-(rest << estimate.down) >> estimate.up)
+
+
+def model_of(instance: Scheduling, estimate: Estimate | None = None) -> SequencingModel:
+    size, before, classes = instance.size, instance.before(), instance.classes()
+    if estimate is None:
+        zeros = np.zeros(size, dtype=np.int64)
+        estimate = Estimate(zeros, np.zeros((0, 2, 0), dtype=np.int64), zeros, 1, 0, 0)
+    is_makespan, rows = instance.objective == "makespan", instance.setup_rows
+    rules = ForwardRules(
+        jobs_of(instance),
+        instance.releases,
+        instance.deadlines,
+        instance.setup_times,
+        rows,
+        instance.least_setups,
+        pack_sets(before.T),
+        pack_sets(before.T | np.tril(classes[:, None] == classes, -1)),
+        instance.by_deadline(),
+        np.argsort(-instance.releases, kind="stable")[: size * is_makespan],
+        bool(instance.setup_times.any()),
+        estimate,
+    )
+    state = np.array([estimate.prices.sum(), rows[-1], 0])
+    return SequencingModel(lambda: rules, size, state, resources=1, remembers=True)
