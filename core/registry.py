@@ -80,6 +80,7 @@ class Option:
     choices: tuple[str, ...] = ()
     repeats: bool = False  # the command line then passes a list of texts
     is_file: bool = False
+    replaces: str = ""  # a field of a saved instance that cannot stand beside it
 
     @property
     def flag(self) -> str:

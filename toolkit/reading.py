@@ -203,6 +203,8 @@ def _read_json(source: Source, entry: Problem | None, options: Mapping[str, Any]
     for flag in entry.flags:
         if flag.name in changes and flag.is_file:
             raise InputError(f"{flag.flag} cannot change an instance in JSON; give it with the original file")
+        if flag.name in changes and document["data"].pop(flag.replaces, None) is not None:
+            source.warn(f'the field "{flag.replaces}" is not used, since {flag.flag} is given')
         if flag.name in changes and flag.repeats:  # these add to what the file says
             given = named_pairs(changes[flag.name]) if flag.name == "before" else changes[flag.name]
             stored = document["data"].get(flag.name)
