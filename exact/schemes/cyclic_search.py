@@ -196,7 +196,7 @@ class CyclicSearch:
     """
 
     def __init__(self, space: Any, root: Ints, most_loads: int, decode: Callable[[Ints, Ints], Solution]):
-        self._space, self._decode = space, decode
+        self._space, self._decode, self.is_exhausted = space, decode, False
         rows = 1 << 12
         table, nodes = new_table(rows, len(root)), np.zeros(rows, _NODE)
         heaps, debts = np.zeros((2, most_loads + 1), dtype=np.int64)
@@ -220,6 +220,7 @@ class CyclicSearch:
                 if goal:
                     search.offer(self._solution(goal))
                 if outcome == _EXHAUSTED:
+                    self.is_exhausted = True
                     search.exhausted()
                 if outcome != _PAUSED:
                     return
