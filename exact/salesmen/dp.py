@@ -46,7 +46,7 @@ def _add_route(
 
 def _drop_hopeless(salesmen: Salesmen, layer: Ints, tours: Ints, routes: int, upper: int) -> None:
     """The routes that serve the other cities, joined by arcs that skip the depot, are a tour of them."""
-    matrix = salesmen.matrix
+    matrix = salesmen.renumbered.matrix
     if upper == INFINITY or not salesmen.costs.complete:
         return
     joins = (matrix[1:, 1:] - matrix[1:, :1] - matrix[0, 1:])[~np.eye(salesmen.size - 1, dtype=bool)]
@@ -64,7 +64,7 @@ def solve(salesmen: Salesmen, search: Search) -> None:
     count, adds = salesmen.salesmen, salesmen.objective == "total"
     layers_bytes = 4 * (count + 4) * 2.0 ** min(salesmen.size, 1000)
     search.reserve(table_bytes(salesmen.size) + layers_bytes, "the table of all sets of cities")
-    rules = restrictions_of(Tsp(salesmen.costs))
+    rules = restrictions_of(Tsp(salesmen.renumbered))
     table = subset_table(rules, search)
     routes = table.tours if adds else np.where(table.tours < search.cost, table.tours, INFINITY)
     sizes = sorted(salesmen.sizes or [0] * count, reverse=True)  # the largest first leaves least to split
@@ -84,7 +84,7 @@ def solve(salesmen: Salesmen, search: Search) -> None:
         if not len(parts):
             break
         part = int(parts[(np.add if adds else np.maximum)(before[left ^ parts], routes[parts]).argmin()])
-        found.append(best_order(rules, table, part))
+        found.append(salesmen.depot_first[best_order(rules, table, part)])
         left ^= part
     else:
         search.offer(found)

@@ -14,18 +14,19 @@ from permopt.instances.tsp import Tsp
 
 def giant_tour(salesmen: Salesmen) -> Reduction:
     """The tour costs the routes' total. Prescribed sizes fix the copies' steps, smallest route first."""
-    size, copies = salesmen.size, range(salesmen.size, salesmen.size + salesmen.salesmen - 1)
-    original = np.append(np.arange(size), np.zeros(len(copies), dtype=np.int64))
+    copies = range(salesmen.size, salesmen.size + salesmen.salesmen - 1)
+    original = np.append(salesmen.depot_first, np.full(len(copies), salesmen.start))
     matrix = salesmen.matrix[np.ix_(original, original)]  # depot to depot is forbidden: no route is empty
     steps = 1 + np.cumsum(np.sort(salesmen.sizes or []) + 1, dtype=np.int64)
     tour = Tsp(MatrixCosts(matrix, salesmen.scale), fix=list(zip(copies, steps, strict=False)))
 
     def lift(order: Ints) -> list[Ints]:
         walk = original[rotated(order, 0)]
-        return [route[1:] for route in np.split(walk, np.flatnonzero(walk == 0)[1:])]
+        return [route[1:] for route in np.split(walk, np.flatnonzero(walk == salesmen.start)[1:])]
 
     def lower(routes: list[Ints]) -> Ints:
+        number = np.argsort(salesmen.depot_first)
         led = zip([0, *copies], sorted(routes, key=len), strict=True)
-        return np.concatenate([np.append(depot, route) for depot, route in led])
+        return np.concatenate([np.append(depot, number[route]) for depot, route in led])
 
     return Reduction(tour, lift, lower)

@@ -102,7 +102,7 @@ def solve(salesmen: Salesmen, search: Search, bound: str | None = None, **option
     way_back = salesmen.shortest_ways[1].take(np.arange(tour.size).clip(max=salesmen.size), mode="wrap")
     known = np.zeros(tour.size, _KNOWN)
     known[0].longest, known[0].shortest = -INFINITY, INFINITY
-    names = salesmen.labels + salesmen.labels[:1] * salesmen.salesmen
+    names = [salesmen.labels[city] for city in [*salesmen.depot_first, *[salesmen.start] * salesmen.salesmen]]
     # The total says little of the spread, so the cheapest bound on it is the best.
     bound = bound or ("thesis" if objective == _SPREAD else default_bound(salesmen.size, "nodes" in options))
     with search.link() as link:

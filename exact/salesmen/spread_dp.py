@@ -56,7 +56,7 @@ class Split(NamedTuple):
 
 def _lengths_to(salesmen: Salesmen, paths: Paths, city: int, cap: int) -> Ints:
     """Rising and distinct, with only the first of those above `cap`."""
-    lengths = paths[0] + salesmen.matrix[:, city].take(paths[1])
+    lengths = paths[0] + salesmen.renumbered.matrix[:, city].take(paths[1])
     lengths.sort()
     lengths = lengths[: min(lengths.searchsorted(cap, "right") + 1, lengths.searchsorted(MAX_TOTAL, "right"))]
     return np.append(lengths[:1], lengths[1:][lengths[1:] > lengths[:-1]])
@@ -85,7 +85,7 @@ def _tables(salesmen: Salesmen, search: Search) -> tuple[dict[int, Paths], list[
         cap = -MAX_TOTAL if salesmen.salesmen == 1 else MAX_TOTAL if others is None else int(others[-1])
         ends = {city: _lengths_to(salesmen, paths[rests[city]], city, cap - way_back[city]) for city in rests}
         if len(rests) == most and others is not None:  # these paths can only go home
-            ends = {city: _nearest(ends[city], others - salesmen.matrix[city, 0]) for city in ends}
+            ends = {city: _nearest(ends[city], others - salesmen.renumbered.matrix[city, 0]) for city in ends}
         lasts = np.array([*ends], np.int8).repeat([*map(len, ends.values())])
         paths[subset] = np.concatenate([*ends.values()]), lasts
         found = _lengths_to(salesmen, paths[subset], 0, cap)
@@ -111,10 +111,10 @@ def solve(salesmen: Salesmen, search: Search) -> None:
         order, subset, length = [0], int(split.sets[letter]), split.lengths[letter]
         while subset:
             lengths, lasts = paths[subset]
-            place = np.argmax(lengths + salesmen.matrix[lasts, order[-1]] == length)
+            place = np.argmax(lengths + salesmen.renumbered.matrix[lasts, order[-1]] == length)
             order.append(int(lasts[place]))
             subset, length = subset ^ 1 << order[-1] - 1, lengths[place]
-        return np.array(order[:0:-1])
+        return salesmen.depot_first[order[:0:-1]]
 
     with search.link(count, lambda word: [*map(route, word)]) as link:
         depth_first(search, split, new_walk(count, letters), link)

@@ -45,7 +45,7 @@ class RouteRules(NamedTuple):
 def solve(salesmen: Salesmen, search: Search, *, coolings: int = 3) -> None:
     search.reserve(56 * (salesmen.size + salesmen.salesmen) ** 2, "the table of arcs")
     tour, lift, lower = giant_tour(salesmen)
-    routes = search.best or split(salesmen, nearest_first(salesmen.matrix, 0))
+    routes = search.best or split(salesmen, nearest_first(salesmen.matrix, salesmen.start))
     objective, aim = OBJECTIVES.index(salesmen.objective), float(max(search.bound, 0))
     rules = RouteRules(*soft_costs(tour.matrix), salesmen.size, objective, aim)
     anneal(search, restrictions_of(tour), rules, lower(routes), lift, coolings)

@@ -29,14 +29,16 @@ def recognise(source: Source) -> int:
 
 def read(source: Source, **flags: Any) -> Salesmen:
     file = read_free_cities(source, "salesmen")
-    if file.depot:
+    if "start" not in flags and file.depot:
         file = with_first(file, file.depot)
-    elif file.depot is None and file.labels:
-        warn_of_depot(source, file.labels, [0], "the depot is the first stop of the table, so move it there")
+    elif "start" not in flags and file.depot is None and file.labels:
+        warn_of_depot(source, file.labels, [0], "--start NAME picks the depot")
     if not {"salesmen", "sizes"} & flags.keys():
         raise source.error(
             "give the number of salesmen (--salesmen) or each one's cities (--sizes)", kind=MissingFlag
         )
     salesmen = Salesmen(file.costs, labels=file.labels, name=file.name, **flags)
+    if "start" in flags and file.depot not in (None, salesmen.start):
+        source.warn(f"the file marks {salesmen.labels[file.depot]!r} as the depot, but --start names another")
     salesmen.display = file.display
     return salesmen

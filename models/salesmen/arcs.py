@@ -16,6 +16,7 @@ class RouteArcs:
 
     def __init__(self, salesmen: Salesmen, search: Search, bytes_per_arc: int, is_open: bool) -> None:
         self.size, self.sizes, count = salesmen.size, salesmen.sizes, salesmen.salesmen
+        self.depot, self.cities = salesmen.start, salesmen.depot_first[1:].tolist()
         self.shared = salesmen.objective == "total" and not self.sizes
         self.layers = range(1 if self.shared else count)
         self.routes_a_layer = count if self.shared else 1
@@ -36,14 +37,17 @@ class RouteArcs:
         }
         self.alike = [(same[-1], later) for later, same in earlier.items() if same and not is_open]
 
+    def below(self, city: int) -> list[int]:
+        return [lower for lower in self.cities if lower < city]
+
     def by_layer(self, routes: list[Ints]) -> list[set[Arc]]:
         """The arcs of each layer."""
         if self.shared:
-            return [set().union(*(arcs_along([0, *route]) for route in routes))]
+            return [set().union(*(arcs_along([self.depot, *route]) for route in routes))]
         if self.alike:
             ranked = sorted(routes, key=lambda route: (len(route) if self.sizes else 0, route.min()))
             routes = [ranked[rank] for rank in np.argsort(np.argsort(self._kinds, kind="stable"))]
-        return [arcs_along([0, *route]) for route in routes]
+        return [arcs_along([self.depot, *route]) for route in routes]
 
 
 class RouteModel(Formulation):
@@ -67,8 +71,8 @@ class RouteModel(Formulation):
 
     def decode(self, values: Values) -> list[Ints]:
         successor = {tail: head for _, tail, head in values("x")}
-        routes = [[head] for _, tail, head in values("x") if tail == 0]
+        routes = [[head] for _, tail, head in values("x") if tail == self.routes.depot]
         for route in routes:
-            while successor[route[-1]]:
+            while successor[route[-1]] != self.routes.depot:
                 route.append(successor[route[-1]])
         return [np.array(route) for route in routes]

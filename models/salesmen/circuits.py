@@ -19,8 +19,11 @@ class Circuits(RouteModel, CpFormulation):
         self.x = [self.new_bools(f"x{r}", routes.arcs) for r in routes.layers]
         self.y: list[dict[int, Any]] = []
         if routes.shared:
-            model.add_multiple_circuit([(*arc, x) for arc, x in self.x[0].items()])
-            model.add(sum(x for (tail, _), x in self.x[0].items() if tail == 0) == routes.routes_a_layer)
+            node = self.instance.depot_first.argsort().tolist()  # CP-SAT's depot is node 0
+            model.add_multiple_circuit([(node[i], node[j], x) for (i, j), x in self.x[0].items()])
+            model.add(
+                sum(x for (tail, _), x in self.x[0].items() if tail == routes.depot) == routes.routes_a_layer
+            )
         else:
             self._add_circuits()
         lengths = self.lengths = [LinearExpr.weighted_sum(list(x.values()), routes.weights) for x in self.x]
@@ -46,7 +49,7 @@ class Circuits(RouteModel, CpFormulation):
             self.cpsat.add_min_equality(self.shortest, self.lengths)
 
     def _add_circuits(self) -> None:
-        model, routes, cities = self.cpsat, self.routes, range(1, self.routes.size)
+        model, routes, cities = self.cpsat, self.routes, self.routes.cities
         self.y = [self.new_bools(f"y{r}", cities) for r in routes.layers]
         for r, (xs, ys) in enumerate(zip(self.x, self.y, strict=True)):
             loops = [(city, city, ~y) for city, y in ys.items()]
@@ -57,5 +60,5 @@ class Circuits(RouteModel, CpFormulation):
             model.add_exactly_one(ys[city] for ys in self.y)
             for earlier, later in routes.alike:
                 model.add_bool_or(
-                    [~self.y[later][city], *(self.y[earlier][lower] for lower in range(1, city))]
+                    [~self.y[later][city], *(self.y[earlier][lower] for lower in routes.below(city))]
                 )

@@ -19,8 +19,8 @@ class Mtz(RouteCuts):
         super().build(search)
         model, routes = self.pyomo, self.routes
         most = max(routes.sizes or [routes.size - self.instance.salesmen])  # cities on a route
-        model.step = pyo.Var(range(1, routes.size), bounds=(1, most))
+        model.step = pyo.Var(routes.cities, bounds=(1, most))
         model.rises = self.for_all(
-            (arc for arc in routes.arcs if 0 not in arc),
+            (arc for arc in routes.arcs if routes.depot not in arc),
             lambda i, j: model.step[j] - model.step[i] >= 1 - most * (1 - sum(x[i, j] for x in self.x)),
         )

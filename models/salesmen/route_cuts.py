@@ -26,13 +26,17 @@ class RouteCuts(RouteModel, PyomoFormulation):
     def build(self, search: Search) -> None:
         model, bytes_per_arc = self.pyomo, BYTES_PER_VARIABLE + 4 * BYTES_PER_TERM
         routes = self.routes = RouteArcs(self.instance, search, bytes_per_arc, self.is_open)
-        layers, stops, cities = routes.layers, range(routes.size), range(1, routes.size)
+        layers, stops, cities = routes.layers, range(routes.size), routes.cities
         model.x = pyo.Var([(r, *arc) for r in layers for arc in routes.arcs], domain=pyo.Binary)
         model.y = pyo.Var(layers, cities, domain=pyo.Binary)
         search.check()
         self.x = [{arc: model.x[r, *arc] for arc in routes.arcs} for r in layers]
         leaving, entering = zip(*(by_city(routes.size, x) for x in self.x), strict=True)
-        visits = {(r, i): model.y[r, i] if i else routes.routes_a_layer for r in layers for i in stops}
+        visits = {
+            (r, i): routes.routes_a_layer if i == routes.depot else model.y[r, i]
+            for r in layers
+            for i in stops
+        }
         model.leave = self.for_all(visits, lambda r, i: pyo.quicksum(leaving[r][i]) == visits[r, i])
         model.enter = self.for_all(visits, lambda r, j: pyo.quicksum(entering[r][j]) == visits[r, j])
         model.once = self.for_all(cities, lambda i: sum(model.y[r, i] for r in layers) == 1)
@@ -40,7 +44,7 @@ class RouteCuts(RouteModel, PyomoFormulation):
             model.size = self.for_all(layers, lambda r: sum(model.y[r, i] for i in cities) == sizes[r])
         model.in_order = self.for_all(
             [(*pair, i) for pair in routes.alike for i in cities],
-            lambda r, later, i: model.y[later, i] <= sum(model.y[r, j] for j in range(1, i)),
+            lambda r, later, i: model.y[later, i] <= sum(model.y[r, j] for j in routes.below(i)),
         )
         self._add_objective()
 
@@ -80,10 +84,10 @@ class RouteCuts(RouteModel, PyomoFormulation):
         visits, flows = values("y"), [Counter[Any]() for _ in self.x]
         for (r, i, j), value in values("x").items():
             flows[r][i, j] = value
-        for members, _ in cut_off_sets(sum(flows, Counter()), np.ones(self.routes.size), 0):
+        for members, _ in cut_off_sets(sum(flows, Counter()), np.ones(self.routes.size), self.routes.depot):
             yield sum(inside(x, members) for x in self.x) <= int(members.sum()) - 1
         for r in () if self.routes.shared else self.routes.layers:
             needs = np.array([visits[r, stop] for stop in range(self.routes.size)], dtype=float)
-            for members, city in cut_off_sets(flows[r], needs, 0):
+            for members, city in cut_off_sets(flows[r], needs, self.routes.depot):
                 others = [member for member in np.flatnonzero(members).tolist() if member != city]
                 yield inside(self.x[r], members) <= sum(self.pyomo.y[r, other] for other in others)

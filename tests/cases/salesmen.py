@@ -18,10 +18,10 @@ def draw(rng):
     if splits and rng.random() < 0.5:
         splits = [splits[rng.integers(len(splits))]]
         crew = {"sizes": np.diff(splits[0]).tolist()}
-    values = []
-    for order in permutations(range(1, size)):
+    values, depot = [], int(rng.integers(size)) if rng.random() < 0.5 else 0
+    for order in permutations(set(range(size)) - {depot}):
         for split in splits:
-            routes = [legs(exact, (0, *order[first:last])) for first, last in pairwise(split)]
+            routes = [legs(exact, (depot, *order[first:last])) for first, last in pairwise(split)]
             if None not in routes:
                 values.append(OBJECTIVES[objective]([sum(route) for route in routes]))
-    return build(Salesmen, objective=objective, **crew), least(values)
+    return build(Salesmen, objective=objective, start=depot, **crew), least(values)

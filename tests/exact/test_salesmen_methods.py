@@ -86,3 +86,12 @@ def test_a_split_tour_gives_routes(crew):
 
 def test_a_published_total(data):
     assert proved(permopt.read(data / "tsplib/eil51.tsp", salesmen=3), "auto").objective == 443
+
+
+@pytest.mark.parametrize("objective", ["total", "longest", "spread"])
+def test_a_depot_elsewhere_is_the_same_as_that_city_moved_to_the_front(objective, as_if_large):
+    matrix, order = np.random.default_rng(1).integers(1, 60, (7, 7)), [4, 0, 1, 2, 3, 5, 6]
+    optimum = proved(Salesmen(matrix[np.ix_(order, order)], salesmen=2, objective=objective), "dp").objective
+    salesmen = Salesmen(matrix, salesmen=2, objective=objective, start=4)
+    for method in ("auto", "dp", "lexisearch", "mip", "mip:mtz", "cp"):
+        assert proved(salesmen, method).objective == optimum

@@ -13,9 +13,9 @@ from permopt.plots.style import COLOURS, colour
 
 
 def draw(instance: Salesmen, routes: list[Ints], axes: Any) -> None:
-    places = draw_cities(instance, axes, 0)
+    places = draw_cities(instance, axes, instance.start)
     for number, (route, length) in enumerate(zip(routes, instance.lengths(routes), strict=True)):
         label = f"route {number + 1}: {instance.scale.value(length):.6g}"
-        draw_route(axes, places, np.append(0, route), colour(number), label=label)
+        draw_route(axes, places, np.append(instance.start, route), colour(number), label=label)
     if len(routes) <= len(COLOURS):
         axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))

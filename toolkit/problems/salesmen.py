@@ -31,12 +31,13 @@ def _parts() -> Parts:
 
 PROBLEM = Problem(
     "salesmen",
-    "Several salesmen: routes from the first city that share out the others",
+    "Several salesmen: routes from one depot that share out the other cities",
     _parts,
     flags=(
         Option("salesmen", "the number of salesmen, each of whom visits at least one city", count),
         Option("sizes", "2,3: the number of cities for each salesman", counts),
         Option("objective", "what to minimise of the routes", choices=("total", "longest", "spread")),
+        Option("start", "the depot; by default the first city", str),
     ),
     starts=("annealing",),
 )
