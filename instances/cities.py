@@ -56,7 +56,7 @@ class Cities(Instance):
             return cls(PointCosts(values_of(points), distance or "euclidean"), **keywords)
         from permopt.instances.formats.cities import points_of  # the readers import the problems
 
-        values, distance, labels, account = points_of(points, distance)
+        values, distance, labels, account = points_of(points, distance, keywords.get("start"))
         keywords["labels"] = labels if keywords.get("labels") is None else keywords["labels"]
         instance = cls(PointCosts(values, distance or "euclidean"), **keywords)
         account.close(instance)

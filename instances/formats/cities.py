@@ -210,25 +210,30 @@ def _warn_of_rounding(source: Source, rule: str, points: Reals, scale: float) ->
             )
 
 
-def cities_from_frame(source: Source) -> dict[str, Any]:
+def cities_from_frame(source: Source, start: Any = None) -> dict[str, Any]:
     if is_square_frame(source.frame):
         return {}
     file = read_cities(source)
-    _warn_of_late_depot(source, file.depot, file.labels)
+    _warn_of_late_depot(source, file.depot, file.labels, start)
     return {"matrix": file.costs, "labels": file.labels}
 
 
-def points_of(frame: Any, distance: str | None) -> tuple[Any, str | None, Any, Account]:
+def points_of(frame: Any, distance: str | None, start: Any = None) -> tuple[Any, str | None, Any, Account]:
     """The coordinates, their rule and their names. Columns that are not headed as coordinates all are."""
     source = Source.open(frame)
     if not has_points(source, Likeness.PHRASE):
         return values_of(frame), distance, labels_of(frame), source.account
     with pointing_to_read("tsp"):
         points = read_points(source)
-    _warn_of_late_depot(source, points.depot, points.labels)
+    _warn_of_late_depot(source, points.depot, points.labels, start)
     return points.coordinates, distance or points.rule, points.labels, source.account
 
 
-def _warn_of_late_depot(source: Source, depot: int | None, labels: Any) -> None:
-    if depot:
-        source.warn(f"the depot, {labels[depot]!r}, is not the first row, so routes do not start there")
+def _warn_of_late_depot(source: Source, depot: int | None, labels: Any, start: Any) -> None:
+    if depot and start is None:
+        source.warn(
+            f"the depot, {labels[depot]!r}, is not the first row, so routes do not start there "
+            "unless start= names it"
+        )
+    elif depot is not None and start not in (None, depot, labels[depot]):
+        source.warn(f"the table marks {labels[depot]!r} as the depot, but start= is {start!r}")

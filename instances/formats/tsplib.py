@@ -195,14 +195,16 @@ def read_tours(instance: Instance, source: Source) -> Solution:
     """An order, or a route for each tour, without the depot."""
     tours = Tsplib(source).node_lists("TOUR_SECTION", tour_numbers(instance.labels))
     if instance.solution_key == "groups":
-        return [rotated(tour, 0)[int(0 in tour) :] for tour in tours]
+        depot = getattr(instance, "start", 0)
+        return [rotated(tour, depot)[int(depot in tour) :] for tour in tours]
     if len(tours) != 1:
         raise source.error(f"found {len(tours)} tours; expected one")
     return tours[0]
 
 
 def format_tours(instance: Instance, solution: Solution) -> str:
-    tours = [[0, *route] for route in solution] if instance.solution_key == "groups" else [solution]
+    depot = getattr(instance, "start", 0)
+    tours = [[depot, *route] for route in solution] if instance.solution_key == "groups" else [solution]
     numbers = tour_numbers(instance.labels)
     header = [f"NAME : {' '.join(instance.name.split())}.tour", "TYPE : TOUR", f"DIMENSION : {instance.size}"]
     body = [line for tour in tours for line in [*(numbers[node] for node in tour), "-1"]]
