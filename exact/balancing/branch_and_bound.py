@@ -43,10 +43,10 @@ class StationSearch:
 
 
 def tree_makers(
-    instance: Balancing, line: Line, prices: Dff | None = None
+    instance: Balancing, line: Line, prices: Dff | None = None, bulk: float = _BULK
 ) -> list[Callable[[], CyclicSearch]]:
     """For each direction, a function that makes a fresh tree."""
-    yields, worth = jackson_pairs(line), worths(line.dffs, _BULK, prices)
+    yields, worth = jackson_pairs(line), worths(line.dffs, bulk, prices)
     everything = pack_sets(np.ones((1, instance.size), dtype=bool))[0]
 
     def decode(states: Ints, fronts: Ints) -> list[Ints]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from permopt.core.errors import MissingFlag
 from permopt.core.types import Ints
-from permopt.instances.balancing import Balancing
+from permopt.instances.balancing import CYCLE_OR_STATIONS, Balancing
 from permopt.instances.formats.scheduling import DUE, JOBS
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
 from permopt.instances.formats.tables.columns import read_columns
@@ -52,7 +52,7 @@ _RELEASED = Shape("", (TASK, TASK_TIME, RELEASE, PREDECESSORS))
 
 _TAG = re.compile(r"^[ \t]*<([^<>\n]*)>", re.MULTILINE)
 _TAGS = ("number of tasks", "cycle time", "task times", "precedence relations")
-_IGNORED_TAGS = ("order strength", "number of stations", "end")
+_FURTHER_TAGS = ("order strength", "number of stations", "end")
 _END_OF_ARCS = re.compile(r"-1[ \t]*,[ \t]*-1")
 _FIRST_COUNT = re.compile(r"\s*\d+[ \t]*\n\s*[\d.]+[ \t]*(\n|$)")
 
@@ -68,18 +68,18 @@ def recognise(source: Source) -> int:
     return min(certainty(source, TASKS), POSSIBLE if is_timed else CERTAIN)
 
 
-def read(source: Source, cycle: Any = None) -> Balancing:
+def read(source: Source, cycle: Any = None, stations: int | None = None) -> Balancing:
     if _is_tagged(source):
-        return _read_tagged(source, cycle)
+        return _read_tagged(source, cycle, stations)
     if not _FIRST_COUNT.match(source.head):
-        return Balancing(**fields_of(source, cycle), name=source.stem)
-    if cycle is None:
+        return Balancing(**fields_of(source, cycle, stations=stations), stations=stations, name=source.stem)
+    if cycle is None and stations is None:
         raise _no_cycle(source)
-    return _read_plain(source, cycle)
+    return _read_plain(source, cycle, stations)
 
 
 def _no_cycle(source: Source) -> Exception:
-    return source.error("the file gives no cycle time; name it with --cycle", kind=MissingFlag)
+    return source.error(f"the file gives no cycle time; name {CYCLE_OR_STATIONS}", kind=MissingFlag)
 
 
 def _is_tagged(source: Source) -> bool:
@@ -90,7 +90,7 @@ def _tag_name(tag: re.Match[str]) -> str:
     return " ".join(tag[1].lower().split())
 
 
-def _read_plain(source: Source, cycle: float) -> Balancing:
+def _read_plain(source: Source, cycle: float | None, stations: int | None) -> Balancing:
     end = _END_OF_ARCS.search(source.text)
     if end is None:
         raise source.error("found the end of the data; expected -1,-1 after the last precedence")
@@ -100,35 +100,42 @@ def _read_plain(source: Source, cycle: float) -> Balancing:
     times, pairs = tokens.numbers(size, "the task times"), _pairs(tokens, size)
     if text.count(",") != len(pairs):
         raise source.error(f"expected {size} task times, and then precedences such as 1,2")
-    return Balancing(times, cycle, pairs, name=source.stem)
+    return Balancing(times, cycle, pairs, stations=stations, name=source.stem)
 
 
-def _read_tagged(source: Source, cycle: float | None) -> Balancing:
+def _read_tagged(source: Source, cycle: float | None, stations: int | None) -> Balancing:
     text, sections = source.text, dict[str, Tokens]()
     tags, line, counted = list(_TAG.finditer(text)), 1, 0
     for tag, end in zip(tags, [*(tag.start() for tag in tags[1:]), len(text)], strict=True):
         name, line, counted = _tag_name(tag), line + text.count("\n", counted, tag.start()), tag.start()
-        if name in sections or name not in _TAGS + _IGNORED_TAGS:
+        if name in sections or name not in _TAGS + _FURTHER_TAGS:
             raise source.error(f"found <{name:.40}>; expected each of <{'>, <'.join(_TAGS)}> once", line)
         commas = " " if name == "precedence relations" else "."
         sections[name] = Tokens(source, text[tag.end() : end].replace(",", commas), line)
-        if name == "number of stations":
-            source.warn("<number of stations> is not used: the answer is the fewest stations")
         if name == "end":
             break
+    if "number of stations" in sections and stations is None:
+        if cycle is None and "cycle time" not in sections:
+            stations = sections["number of stations"].size("stations")
+            sections["number of stations"].finish("the number of stations")
+        else:
+            source.warn("<number of stations> is not used: the answer is the fewest stations")
+    if "cycle time" in sections and stations is not None:
+        source.warn("<cycle time> is not used: with --stations, the answer is the shortest cycle")
+    needs_cycle = cycle is None and stations is None
     for name in _TAGS:
-        if name not in sections and (name != "cycle time" or cycle is None):
+        if name not in sections and (name != "cycle time" or needs_cycle):
             raise source.error(f"found no section <{name}>")
     size, rows = sections["number of tasks"].size("tasks"), sections["task times"]
     table = rows.numbers(2 * size, "the tasks and their times").reshape(size, 2)
     rows.finish("the task times")
     if not np.array_equal(np.sort(table[:, 0]), np.arange(1, size + 1)):
         raise rows.error(f"expected one time for each of the tasks 1 to {size}")
-    if cycle is None:
+    if needs_cycle:
         cycle = sections["cycle time"].number("the cycle time")
         sections["cycle time"].finish("the cycle time")
     pairs = _pairs(sections["precedence relations"], size)
-    return Balancing(table[np.argsort(table[:, 0]), 1], cycle, pairs, name=source.stem)
+    return Balancing(table[np.argsort(table[:, 0]), 1], cycle, pairs, stations=stations, name=source.stem)
 
 
 def _pairs(tokens: Tokens, size: int) -> Ints:
@@ -141,7 +148,7 @@ def _pairs(tokens: Tokens, size: int) -> Ints:
     return tasks.reshape(-1, 2) - 1
 
 
-def fields_of(source: Source, cycle: Any, before: Any = None) -> dict[str, Any]:
+def fields_of(source: Source, cycle: Any = None, before: Any = None, stations: Any = None) -> dict[str, Any]:
     """If the caller has pairs of its own in `before`, the table need not."""
     table = read_columns(source, TASKS)
     check_size(len(table), "tasks")
@@ -150,9 +157,11 @@ def fields_of(source: Source, cycle: Any, before: Any = None) -> dict[str, Any]:
     if PREDECESSORS not in table and SUCCESSORS not in table and before is None:
         table.table.warn("found no column of predecessors, so the tasks may go in any order")
     table.keep_unit()
-    if cycle is None:
+    if cycle is not None:
+        cycle = table.axis.amount("--cycle", cycle)
+    elif stations is None:
         raise _no_cycle(source)
-    return {"times": times, "cycle": table.axis.amount("--cycle", cycle), "before": pairs, "labels": labels}
+    return {"times": times, "cycle": cycle, "before": pairs, "labels": labels}
 
 
 FRAMES = {"times": fields_of}

@@ -96,3 +96,39 @@ def test_a_full_memory_leaves_a_solution_and_a_bound():
     result = permopt.solve(line, "branch-and-bound", memory_limit=0.003, threads=1)
     assert (result.status, result.stopped_by) == ("feasible", "memory")
     assert result.bound < result.objective
+
+
+def on_stations(line, stations, times=None):
+    return permopt.Balancing(
+        line.sizes if times is None else times, before=line.precedences, stations=stations
+    )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_shortest_cycle_fits_and_one_less_does_not(seed, monkeypatch):
+    """Short turns leave trials undecided, so that trees are kept and the LP is reached."""
+    monkeypatch.setattr("permopt.exact.balancing.cycle_search._TURN", 1)
+    monkeypatch.setattr("permopt.problems.balancing._ROUNDS_BEFORE_LP", seed % 2)
+    line, stations = random_line(seed, 20), 4 + seed % 7
+    times = line.sizes * (1 + seed % 3)
+    if seed % 4 == 3:  # a unit decides, among huge numbers
+        times = times % 7 * 10**12 + np.arange(20) % 3
+    fixed = on_stations(line, stations, times)
+    methods = ["auto", "branch-and-bound", "dp", "lexisearch", "cp"]
+    results = [permopt.solve(fixed, each, warm_start="none", threads=1 + seed % 5 // 4) for each in methods]
+    cycle = results[0].objective
+    assert {(each.status, each.objective) for each in results} == {("optimal", cycle)}
+    assert fewest_stations(permopt.Balancing(times, cycle, line.precedences)) <= stations
+    shorter = permopt.Balancing(times, cycle - 1, line.precedences)
+    assert cycle == times.max() or fewest_stations(shorter) > stations
+    for method in ("beam", "successive-dp", *["mip"] * (seed == 3)):
+        result = permopt.solve(fixed, method, threads=1, time_limit=1 if method == "mip" else None)
+        assert result.bound is None or result.bound <= cycle <= result.objective
+
+
+def test_a_full_memory_leaves_a_cycle_and_a_bound():
+    times = np.random.default_rng(0).integers(10**5, 10**6, 100)
+    line = permopt.Balancing(times, stations=35)
+    result = permopt.solve(line, "branch-and-bound", memory_limit=0.003, threads=1)
+    assert (result.status, result.stopped_by) == ("feasible", "memory")
+    assert result.bound < result.objective
