@@ -259,7 +259,21 @@ def binpacking(numbers):
 
 def balancing(numbers):
     before = [(3, 1), (1, 4)]
-    return _packing(numbers, lambda times, cycle: permopt.Balancing(times, cycle, before), before)
+    if numbers.one_of(True, False):
+        return _packing(numbers, lambda times, cycle: permopt.Balancing(times, cycle, before), before)
+    times, stations = numbers(5), numbers.one_of(2, 3)
+
+    def price(groups):
+        place = {task: number for number, group in enumerate(groups) for task in group}
+        holds = len(place) == 5 and all(place[first] <= place[last] for first, last in before)
+        longest = max(sum(times[task] for task in group) for group in groups)
+        return longest if holds and len(groups) <= stations else None
+
+    candidates = (
+        [[task for task in range(5) if places[task] == place] for place in range(stations)]
+        for places in product(range(stations), repeat=5)
+    )
+    return Case(permopt.Balancing(floats(times), before=before, stations=stations), price, candidates)
 
 
 def draw(problem, seed, rational):

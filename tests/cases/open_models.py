@@ -39,7 +39,9 @@ def all_solutions(instance):
         )
     elif instance.solution_key == "groups":
         count = getattr(instance, "salesmen", None) or instance.machines
-        orders = permutations(items[instance.problem == "salesmen" :])
+        orders = permutations(
+            item for item in items if instance.problem != "salesmen" or item != instance.start
+        )
         candidates = (groups for order in orders for groups in _cuts(order, count))
     else:
         candidates = permutations(items, getattr(instance, "length", None))
@@ -67,9 +69,8 @@ def tiny(problem, rng, is_plain=False):
         case "bottleneck":
             return permopt.Bottleneck(costs)
         case "salesmen":
-            return permopt.Salesmen(
-                costs, salesmen=2, objective=str(rng.choice(["total", "longest", "spread"]))
-            )
+            objective = str(rng.choice(["total", "longest", "spread"]))
+            return permopt.Salesmen(costs, salesmen=2, objective=objective, start=rng.choice([0, 0, 2, 4]))
         case "sop":
             return permopt.Sop(numbers(6, 6), before=[(3, 1)])
         case "lop":
@@ -89,7 +90,8 @@ def tiny(problem, rng, is_plain=False):
         case "junction":
             return permopt.Junction(numbers(4), numbers(4), numbers(4, 4, low=0))
         case "balancing":
-            return permopt.Balancing(numbers(4, high=8), 10 * step, [(2, 0)])
+            times, limit = numbers(4, high=8), {"cycle": 10 * step} if rng.random() < 0.5 else {"stations": 3}
+            return permopt.Balancing(times, before=[(2, 0)], **limit)
         case "binpacking":
             return permopt.BinPacking(numbers(4, high=8), 10 * step)
         case "mwcs":
@@ -138,11 +140,13 @@ def draw(problem, method, rng):
         return Case(model, family("x"), lambda order: Counter(pairwise([*order, order[0]])))
     if problem == "salesmen":
         layers = {(r, *arc): x for r, xs in enumerate(model.x) for arc, x in xs.items()}
-        numbered = len(model.x) > 1
+        numbered, depot = len(model.x) > 1, instance.start
 
         def arcs(routes):
             return Counter(
-                (r * numbered, *arc) for r, each in enumerate(routes) for arc in pairwise([0, *each, 0])
+                (r * numbered, *arc)
+                for r, each in enumerate(routes)
+                for arc in pairwise([depot, *each, depot])
             )
 
         return Case(model, layers, arcs)

@@ -17,10 +17,10 @@ def sameness(instance, solution):
             is_same = permopt.evaluate(instance, backwards) == permopt.evaluate(instance, solution)
             return repr(min(solution, backwards) if is_same else solution)
         case "salesmen":
-            matrix = instance.data["matrix"]
+            matrix, depot = instance.data["matrix"], instance.data["start"]
 
             def length(route):
-                return matrix[[0, *route], [*route, 0]].sum()
+                return matrix[[depot, *route], [*route, depot]].sum()
 
             return repr(sorted(min(r, r[::-1]) if length(r) == length(r[::-1]) else r for r in solution))
         case "binpacking":
