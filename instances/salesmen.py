@@ -171,11 +171,15 @@ class Salesmen(Cities):
         return [self.depot_first[1:, None]] if self.salesmen == self.size - 1 else None
 
     def details(self, solution: list[Ints]) -> dict[str, Any]:
-        return {"route_lengths": self.scale.restore(self.true_lengths(solution)).tolist()}
+        depot = {"depot": self.labels[self.start]} if self.start else {}
+        return depot | {"route_lengths": self.scale.restore(self.true_lengths(solution)).tolist()}
 
     def columns(self, solution: list[Ints]) -> dict[str, list[Any]]:
         walk = self._in_one_walk(solution)
-        return {"to next": self.scale.restore(self.true_legs(walk)[walk != self.start]).tolist()}
+        onward = self.scale.restore(self.true_legs(walk)[walk != self.start]).tolist()
+        return {"to next": onward} | (
+            {"depot": [self.labels[self.start]] * len(onward)} if self.start else {}
+        )
 
     def plugin_fields(self) -> dict[str, Any]:
         crew = {"salesmen": self.salesmen, "sizes": self.sizes, "start": self.start}
