@@ -88,10 +88,13 @@ class Balancing(Packing):
         return with_graph_warnings(instance, graph, node=time)
 
     def at_cycle(self, cycle: Unrounded) -> Self:
-        """The same tasks on the fewest stations, with a cycle in the units of `sizes`."""
+        """The same tasks on the fewest stations, with a cycle in the units of `sizes`.
+
+        It is raised to hold every task.
+        """
         line = copy(self)
         line.most_stations, line.scale = None, Scale()
-        line.capacity, line.given_capacity = int(cycle), self.unit.value(cycle)
+        line.capacity, line.given_capacity = max(int(cycle), int(self.sizes.max()), 1), self.unit.value(cycle)
         return line
 
     @cached_property

@@ -23,7 +23,7 @@ class Windows:
             longest = instance.capacity if is_open else instance.cost(search.best or even_split(instance))
             self.step = cycle_step(instance)
             self.cycles = -(-instance.simple_bound() // self.step), longest // self.step
-            instance = instance.at_cycle(max(1, longest))
+            instance = instance.at_cycle(longest)
         line = line_of(instance)
         self.least, self.stations = line_bound(line), min(most or instance.size, instance.size)
         if not (is_open or most):

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from pathlib import Path
 
 import networkx as nx
 import pandas as pd
@@ -88,6 +89,7 @@ def test_positions_are_the_users_rows_and_answers_read_back(opened, tmp_path, en
     result = permopt.solve(routes)
     assert (result.objective, result.labels, result.warnings) == (41, [*"ABCD", "Depot"], [])
     assert sorted(sum(result.solution["groups"], [])) == [0, 1, 2, 3]
+    assert {result.details["depot"], *result.to_frame()["depot"]} == {"Depot"}
     permopt.write(result, path := tmp_path / f"answer.{ending}")
     assert permopt.evaluate(routes, read_answer(routes, path).solution) == 41
     with pytest.raises(InputError, match="lists the depot, Depot"):
@@ -114,3 +116,10 @@ def test_warnings_of_another_depot_name_the_flag(opened):
                 build(frame, salesmen=2, start=start)
     with pytest.raises(InputError, match="no city is named 'Z'"):
         opened(STOPS, salesmen=2, start="Z")
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("balancing-stations", 70), ("salesmen-start", 41)])
+def test_stored_samples_open(name, optimum):
+    assert (
+        permopt.solve(permopt.read(Path(__file__).parents[1] / f"samples/{name}.json")).objective == optimum
+    )

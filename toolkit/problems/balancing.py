@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _FEW_TASKS = 4  # a station, on average: with more, the LP is slow and adds nothing to the total time
 _USEFUL_GAIN = 0.1  # of a station, over the other DFFs
-_ROUNDS_BEFORE_LP = 3
+_ROUNDS_BEFORE_LP = 3  # of trial cycles
 
 
 def _parts() -> Parts:
