@@ -52,7 +52,8 @@ def read_setups(
 ) -> dict[str, Any]:
     """The arguments `setups`, `families` and `family_names`, in the unit of the axis."""
     kinds, place = one_spelling(families or (), source.warn)
-    values, names, unit = _read(source, [*kinds, *labels])[:3]
+    items = Names([*kinds, *labels])
+    values, names, unit = _read(source, items)[:3]
     if axis:
         values = axis.adopt(Measure(source.name, values.ravel(), unit)).reshape(values.shape)
     if names is None:
@@ -60,7 +61,7 @@ def read_setups(
             raise source.error("a matrix between families needs their names on its rows and columns")
         return _between_jobs(source, values, families)
     listed = Names(names)
-    start = next((k for k, name in enumerate(names) if _is_start(name, kinds, labels)), None)
+    start = next((k for k, name in enumerate(names) if _is_start(name, items)), None)
     others = [k for k in range(len(names)) if k != start]
     if start is not None and values[others, start].any():
         source.warn(f"the column {names[start]!r} is not used: no setup follows the last job")
@@ -87,15 +88,15 @@ def _between_jobs(source: Source, values: Array, families: Sequence[str] | None)
     return {"setups": values}
 
 
-def _is_start(name: str, *items: Names) -> bool:
-    return name_key(name).strip("()") in _STARTS and not any(each.matches(name) for each in items)
+def _is_start(name: str, items: Names) -> bool:
+    return name_key(name).strip("()") in _STARTS and not items.matches(name)
 
 
-def _read(source: Source, items: list[str]) -> Matrix:
+def _read(source: Source, items: Names) -> Matrix:
     """With names it is square. Without, a row for the start may stand on top."""
     if is_pair_list(source, CHANGES, headed=is_matrix(source)):
         found = read_pair_list(source, CHANGES)
-        is_item = np.array([not _is_start(name, Names(items)) for name in found.labels])
+        is_item = np.array([not _is_start(name, items) for name in found.labels])
         listed = np.count_nonzero(is_item[found.tails] & is_item[found.heads] & (found.tails != found.heads))
         if missing := is_item.sum() * (is_item.sum() - 1) - listed:
             source.warn(f"pairs that are not listed have no setup: {missing:,}")
@@ -112,14 +113,10 @@ def _read(source: Source, items: list[str]) -> Matrix:
         cells = [cell for row in rows for cell in row.cells]
         values = table.numbers(cells, lambda k, fault: table.error(fault, rows[k // width].line, k % width))
         return Matrix(values.reshape(-1, width), None)
-    start = next((row.cells[0] for row in rows[1:] if _is_start(row.cells[0], Names(items))), None)
-    padded = None if start is None or start in rows[0].cells[1:] else table.with_heading(rows[0], start)
-    # A triangle could mean a symmetric matrix or no setup the other way, so only the start may have blanks.
-    matrix = read_matrix(source, None if start is None else np.nan, False, dimension="time", table=padded)
-    if start in (matrix.labels or ()):
-        column = matrix.values[:, (matrix.labels or []).index(start)]
-        column[np.isnan(column)] = 0
-    return matrix
+    start = next((row.cells[0] for row in rows[1:] if _is_start(row.cells[0], items)), None)
+    padded = None if start is None or start in rows[0].cells[1:] else table.with_zeros(rows[0], start)
+    # A triangle could mean a symmetric matrix or no setup the other way, so blanks are errors.
+    return read_matrix(source, mirror=False, dimension="time", table=padded)
 
 
 def is_cicirello(source: Source) -> bool:

@@ -126,12 +126,16 @@ class Table:
 
         return self._view(rows, origin) if columns else self
 
-    def with_heading(self, header: Row, heading: str) -> Table:
-        """With an empty column at the end."""
-        rows = [
-            (line, [*header.cells, heading] if line == header.line else cells) for line, cells in self._rows()
-        ]
-        return self._view(lambda: rows, self._origin)
+    def with_zeros(self, header: Row, heading: str) -> Table:
+        """With a column of zeros at the end, in the rows below the header that have values."""
+        body = [row for row in self if row.line > header.line and len(row.cells) > 1]
+        width = max(len(row.cells) for row in (header, *body))
+        longer = {row.line: [*row.padded(width), "0"] for row in body} | {
+            header.line: [*header.cells, heading]
+        }
+        return self._view(
+            lambda: ((line, longer.get(line, cells)) for line, cells in self._rows()), self._origin
+        )
 
     def turned(self, rows: Sequence[Row]) -> Table:
         """These of its rows as columns."""
