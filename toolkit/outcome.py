@@ -32,11 +32,11 @@ def solution_record(instance: Instance, solution: Solution) -> Record:
 
 
 def final_answer(pricing: Pricing, search: Search, start: Mapping[str, Any]) -> Any:
-    """The incumbent as it can be reported, or the start if the grid ranked that too low."""
-    best, first = _mended(pricing, search.best), _mended(pricing, start.get("found"))
-    if best is None or not start.get("taken"):
-        return best
-    return first if pricing.true_cost(first) < pricing.true_cost(best) else best
+    """The incumbent as it can be reported, if it can, or the start if the grid ranked that too low."""
+    known = [search.best, start["found"]] if start.get("taken") else [search.best]
+    mended = (_mended(pricing, found) for found in known if search.best is not None)
+    sound = [found for found in mended if not pricing.instance.hidden_fault(pricing.solution_of(found))]
+    return min(sound, key=pricing.true_cost) if len(sound) > 1 else next(iter(sound), None)
 
 
 def build_result(pricing: Pricing, method: Method, search: Search, start: Mapping[str, Any]) -> Result:
@@ -61,6 +61,9 @@ def build_result(pricing: Pricing, method: Method, search: Search, start: Mappin
         status = "infeasible" if bound >= INFINITY else "unknown"
         if status == "infeasible":
             reason = instance.contradiction() or "the search ruled out every candidate"
+        elif cost < INFINITY:
+            fault = instance.hidden_fault(pricing.solution_of(search.best))
+            reason = f"the rounded numbers let through a solution in which {fault}"
     else:
         reason = _TOO_WIDE if pricing.is_blurred(best, cost) else None
         status = "optimal" if upper - lower <= pricing.tolerance(upper) and not reason else "feasible"
