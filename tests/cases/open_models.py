@@ -84,8 +84,10 @@ def tiny(problem, rng, is_plain=False):
             return permopt.Seriation(table, numbers(4, high=5), objective=objective, threshold=limit)
         case "scheduling":
             machines = 1 if is_plain else int(rng.integers(1, 3))
+            rules = {"releases": numbers(4), "setups": numbers(5, 4, low=0), "objective": "late-jobs"}
+            rules = {key: rules[key] for key in rules if not is_plain and rng.random() < 0.3}
             return permopt.Scheduling(
-                numbers(4, high=5), rng.integers(1, 5, 4), numbers(4), machines=machines
+                numbers(4, high=5), rng.integers(1, 5, 4), numbers(4), machines=machines, **rules
             )
         case "junction":
             return permopt.Junction(numbers(4), numbers(4), numbers(4, 4, low=0))

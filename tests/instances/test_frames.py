@@ -75,10 +75,10 @@ def test_reworded_headings_are_used():
 
 
 def test_what_cannot_be_honoured_is_refused_with_the_way_out():
-    frame = pd.DataFrame(JOBS | {"arrival": [0, 4, 0]})
-    with pytest.raises(InputError, match=r"'arrival'.*permopt.read\(frame, 'scheduling'\).*ignore="):
+    frame = pd.DataFrame(JOBS | {"cleanup": [0, 4, 0]})
+    with pytest.raises(InputError, match=r"'cleanup'.*permopt.read\(frame, 'scheduling'\).*ignore="):
         permopt.Scheduling(frame)
-    assert permopt.read(frame, "scheduling", ignore="arrival").warnings == ()
+    assert permopt.read(frame, "scheduling", ignore="cleanup").warnings == ()
 
 
 def test_a_field_is_given_once():

@@ -31,6 +31,8 @@ KINDS = {
 HONOURED = {
     ("scheduling", "weight"): "weights",
     ("scheduling", "priority"): "weights",
+    ("scheduling", "release"): "releases",
+    ("scheduling", "setup"): "setup",
     ("binpacking", "count"): "counts",
     ("arcs", "weight"): "arcs",
     ("arcs", "count"): "arcs",
@@ -71,6 +73,8 @@ def whole_data(shape, kind, plain, cells):
     """The data if the column is honoured, or None where nothing could honour it."""
     if shape == "arcs" and kind not in ("material", "harmless", "second name", "predecessor"):
         return plain | {"arcs": [[*arc[:2], cell] for arc, cell in zip(plain["arcs"], cells, strict=True)]}
+    if (shape, kind) == ("scheduling", "window"):
+        return plain | {"deadlines": cells}
     if shape in ("scheduling", "balancing") and kind == "predecessor":
         pairs = {
             *map(tuple, plain["before"]),

@@ -90,7 +90,7 @@ def test_inspect_shows_what_it_read_of_a_file_that_cannot_be_solved_yet(run):
     report = json.loads(out)
     assert (status, report["problem"]) == (0, "binpacking") and "--capacity" in report["needs"]
     assert [column["role"] for column in report["tables"][0]["columns"]] == ["item", "size", "count"]
-    status, out, err = run("inspect release-ignored.csv")
+    status, out, err = run("inspect release-ignored.csv --problem balancing")
     assert status == 2 and "refused" in out and "--ignore arrival_time" in err
 
 

@@ -30,6 +30,7 @@ def samples() -> Iterator[Instance]:
     yield permopt.Lop(rng.random((120, 120)) < 0.025)
 
     yield permopt.Scheduling(few[0], few[1], few[2], machines=2)
+    yield permopt.Scheduling(few[0], few[1], few[2], machines=2, releases=few[3])
     yield permopt.Scheduling(few[0] // 50 + 1, cost=lambda job, end: abs(end - 9 * job), before=[(1, 2)])
     marks = rng.random((16, 10)) < 0.3
     yield permopt.Seriation(marks, objective="count")
