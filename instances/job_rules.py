@@ -32,6 +32,7 @@ class JobRules:
         self._labels, self._rows, self.given = labels, rows, dict[str, Array]()
         self.families: Ints = np.zeros(len(labels), dtype=np.int64)
         self.family_names: list[str] | None = None
+        self.has_deadline = np.zeros(len(labels), dtype=bool)  # one that could bind; `binding` settles it
         for key in ("releases", "setup", "deadlines"):
             if arguments[key] is not None:
                 self._take_column(key, arguments[key])

@@ -11,7 +11,8 @@ weight of the late jobs, the sum of weight * finish, or the last finish.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections import ChainMap
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import permutations
 from typing import Any, Self
@@ -24,9 +25,11 @@ from permopt.instances.base import Instance
 from permopt.instances.cost_curves import CostCurves, tabulate
 from permopt.instances.frames import labels_of, takes_tables, values_of
 from permopt.instances.grids import Quantity, alone, share_room
+from permopt.instances.job_loads import least_makespan, missed_deadline
 from permopt.instances.job_rules import JobRules, finishes
 from permopt.instances.numbers import as_numbers, check_size, require
 from permopt.instances.precedences import as_pairs, name_broken, name_cycle, transitive_closure
+from permopt.instances.rationals import DOUBT
 from permopt.instances.scales import Amounts, Scale, Unrounded, total
 
 MOST_MACHINES = 1000
@@ -104,10 +107,9 @@ class Scheduling(Instance):
                 f"a cost function cannot be combined with {next(iter(rules.given), 'objective')}"
             )
         given = {"weights": weights, "due": due}
-        for key, what in UNUSED_BY.get(objective, {}).items():
-            if given.pop(key) is not None:
-                self.warnings += (f"the {what} are not used by the objective {objective}.",)
-        times, weights, due = self._by_machine(times, given.get("weights"), given.get("due"), machines)
+        self.warnings = tuple((unused := unused_among(given, objective)).values())
+        given |= dict.fromkeys(unused)
+        times, weights, due = self._by_machine(times, given["weights"], given["due"], machines)
         self.machines = len(times)
         self.solution_key = "order" if self.machines == 1 else "groups"
         self.time_scale, weight_scale = _scales(times, weights, due, rules, objective)
@@ -271,21 +273,24 @@ class Scheduling(Instance):
     def check(self, solution: Any) -> Solution:
         checked = self._as_orders(solution)
         for _, jobs, ends in self.timetable(checked) if self.has_deadlines else ():
-            if (ends > self.deadlines[jobs]).any():
-                raise InputError(self.hidden_fault(checked, True))
+            for at in np.flatnonzero(ends > self.deadlines[jobs])[:1]:
+                raise InputError(self._overrun(checked, jobs[at]))
         return checked
 
-    def hidden_fault(self, solution: Solution, is_plain: bool = False) -> str | None:
-        if not self.has_deadlines or (self.time_scale.exact and not is_plain):
+    def hidden_fault(self, solution: Solution) -> str | None:
+        """A deadline that is a sum of floats may be off by its last bits, but not by a step of the grid."""
+        if self.time_scale.exact or not self.has_deadlines:
             return None
         jobs, ends = np.concatenate(self.sequences(solution)), self._true_timetable(solution)["finish"]
-        overruns = (ends - self._rules.deadlines.unrounded(jobs)) * self._rules.has_deadline[jobs]
-        if not (overruns > 0).any() and not is_plain:
-            return None
-        at = int((overruns > 0).argmax())
-        end, deadline = self.time_scale.value(ends[at]), self._rules.own_deadlines()[jobs[at]]
-        after = f"{'just ' * (end == deadline)}after its deadline of {deadline}"
-        return f"job {self.labels[jobs[at]]} ends at {end}, which is {after}"
+        noise = np.minimum(0.5, DOUBT * self.deadlines[jobs])
+        is_late = (ends - self._rules.deadlines.unrounded(jobs) > noise) & self._rules.has_deadline[jobs]
+        return self._overrun(solution, jobs[is_late.argmax()]) if is_late.any() else None
+
+    def _overrun(self, solution: Solution, job: int) -> str:
+        end = self.columns(solution)["finish"][np.concatenate(self.sequences(solution)).tolist().index(job)]
+        return (
+            f"job {self.labels[job]} ends at {end}, after its deadline of {self._rules.own_deadlines()[job]}"
+        )
 
     def _as_orders(self, solution: Any) -> Solution:
         if self.machines == 1:
@@ -328,7 +333,7 @@ class Scheduling(Instance):
 
     def simple_bound(self) -> int:
         if self.objective == "makespan":
-            return self._least_makespan()
+            return least_makespan(self)
         bound = int(self.least_costs().min(axis=0).sum())
         if not self.is_tardiness:
             return bound
@@ -340,15 +345,6 @@ class Scheduling(Instance):
         alone = int(weights[order] @ times[order].cumsum())
         shared = 2 * (alone - (alone >> 48)) + (self.machines - 1) * int(weights @ times)
         return max(bound, shared // (2 * self.machines) - int(weights @ due))
-
-    def _least_makespan(self) -> int:
-        """The jobs that are released from some time on cannot end before the machines have shared them."""
-        order, times = np.argsort(-self.releases), self.times.min(axis=0)
-        shared = self.releases[order] - (-times[order].cumsum() // self.machines)
-        work = int((times + self.least_setups).sum())
-        return max(
-            int(shared.max()), -(-work // self.machines), int(self.earliest_finishes().min(axis=0).max())
-        )
 
     def true_cost(self, solution: Solution) -> Unrounded:
         columns = self._true_timetable(solution)
@@ -379,30 +375,7 @@ class Scheduling(Instance):
 
     def contradiction(self) -> str | None:
         cycle = name_cycle(self.labels, self.precedences) if self.has_precedences else None
-        return cycle or (self._missed_deadline() if self.has_deadlines else None)
-
-    def _missed_deadline(self) -> str | None:
-        """One job that cannot meet its deadline, or some that need more time than lies between two dates."""
-        deadlines, show = self._rules.own_deadlines(), self.time_scale.value
-        earliest, times = self.earliest_finishes().min(axis=0), self.times.min(axis=0)
-        for job in np.flatnonzero(earliest > self.deadlines)[:1]:
-            soonest = f"job {self.labels[job]} cannot end before {show(earliest[job])}"
-            return f"{soonest}, and its deadline is {deadlines[job]}"
-        order = self.by_deadline()
-        for opening in np.unique(np.append(self.releases[order], 0))[::-1].tolist():
-            jobs = order[self.releases[order] >= opening]
-            work = (times[jobs] + self.least_setups[jobs] * (opening == 0)).cumsum()
-            for last in np.flatnonzero(opening - (-work // self.machines) > self.deadlines[jobs])[:1]:
-                names = ", ".join(self.labels[job] for job in jobs[: min(last + 1, 8)]) + ", ..." * int(
-                    last >= 8
-                )
-                return (
-                    f"the jobs {names} must all run between {show(opening)} and {deadlines[jobs[last]]}, "
-                    f"but take {show(work[last])} in all"
-                    + f", on {self.machines} machines"
-                    * (self.machines > 1)
-                )
-        return None
+        return cycle or (missed_deadline(self, self._rules.own_deadlines()) if self.has_deadlines else None)
 
     def details(self, solution: Solution) -> dict[str, Any]:
         columns = self.columns(solution)
@@ -465,11 +438,28 @@ class Scheduling(Instance):
         return data if self.objective == "tardiness" else data | {"objective": self.objective}
 
     @classmethod
+    def from_data(cls, data: Mapping[str, Any], labels: list[str], name: str) -> Self:
+        """--objective may have replaced the one that was saved. Reading announces the warnings."""
+        objective: Any = data.get("objective")
+        if objective in OBJECTIVES[:2] and "due" not in data and "cost" not in data:
+            raise InputError(f"the objective {objective} needs due dates, and the file has none")
+        unused = unused_among(data, objective)
+        instance = super().from_data(ChainMap(dict.fromkeys(unused), data), labels, name)  # type: ignore[arg-type]
+        instance.warnings = tuple(unused.values())
+        return instance
+
+    @classmethod
     def random(cls, size: int, rng: np.random.Generator) -> Self:
         """By Potts and Van Wassenhove (1985), with a tardiness factor of 0.6 and a due range of 0.4."""
         times, weights = rng.integers(1, 101, size), rng.integers(1, 11, size)
         shares = 1 - 0.6 + 0.4 * rng.uniform(-0.5, 0.5, size)
         return cls(times, weights, (shares * times.sum()).astype(np.int64))
+
+
+def unused_among(fields: Mapping[str, Any], objective: str) -> dict[str, str]:
+    """A warning for each field that is given, but means nothing under the objective."""
+    given = ((key, what) for key, what in UNUSED_BY.get(objective, {}).items() if fields.get(key) is not None)
+    return {key: f"the {what} are not used by the objective {objective}." for key, what in given}
 
 
 def _as_text(cell: Any) -> str:

@@ -6,7 +6,7 @@ family, no later and at no more cost. Costs count from each job's least.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from permopt.core.signals import stopped
 from permopt.core.types import INFINITY, Ints
 from permopt.exact.scheduling.jobs import job_cost
 from permopt.exact.scheduling.partitions import best_partition, job_classes
-from permopt.exact.scheduling.time_rules import TimedJobs, finish_after, timed_jobs_of
+from permopt.exact.scheduling.time_rules import finish_after, timed_jobs_of
 from permopt.instances.scheduling import Scheduling
 
 _FINISH, _COST, _JOB, _PARENT = range(4)
@@ -62,7 +62,7 @@ def solve(instance: Scheduling, search: Search) -> None:
 
 
 @kernel
-def _price_sets(jobs: TimedJobs, base: int, labels: Labels, costs: Ints, link: Link) -> bool:
+def _price_sets(jobs: Any, base: int, labels: Labels, costs: Ints, link: Link) -> bool:
     """Each set's labels from those of the sets with a job less, and its least cost. False if out of room."""
     rows, first, end = labels.rows, labels.first, 1
     rows[0, _FINISH], rows[0, _COST], rows[0, _JOB], first[1] = 0, 0, -1, end

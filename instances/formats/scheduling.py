@@ -35,7 +35,7 @@ from permopt.instances.frames import column_labels, labels_of, values_of
 from permopt.instances.names import listed
 from permopt.instances.numbers import check_size
 from permopt.instances.precedences import named_pairs
-from permopt.instances.scheduling import MOST_MACHINES, UNUSED_BY, Scheduling
+from permopt.instances.scheduling import MOST_MACHINES, UNUSED_BY, Scheduling, unused_among
 
 JOB = name_role("job", "name, order, task, item, project, activity, work order, product, part")
 WEIGHT = Role(
@@ -131,8 +131,8 @@ def read(
             raise source.error("the file has setup times of its own, so --setups does not apply")
         if setups is not None:
             fields |= _setups(source, setups, as_labels(None, len(fields["times"]), "job"))
-        for key, what in UNUSED_BY.get(objective, {}).items():
-            source.warn(f"the {what} are not used by the objective {objective}")
+        for key, sentence in unused_among(fields, objective).items():
+            source.warn(sentence.removesuffix("."))
             del fields[key]
     else:
         fields = fields_of(source, machines or 1, start, objective not in UNUSED_BY, setups, objective)

@@ -104,7 +104,7 @@ def test_a_baseline_refuses_several_machines(method):
 
 def test_successive_dp_is_exact_on_one_block_a_job():
     for instance, optimum in (case("scheduling", seed) for seed in range(40)):
-        if instance.machines == 1:
+        if instance.machines == 1 and not instance.has_time_rules:
             assert permopt.solve(instance, "successive-dp", threads=1).objective == optimum
 
 

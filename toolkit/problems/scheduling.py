@@ -78,7 +78,7 @@ def _parts() -> Parts:
 
 PROBLEM = Problem(
     "scheduling",
-    "Jobs on one machine or several, at the least total weighted tardiness",
+    "Jobs on one machine or several, with due dates, releases, setups and deadlines",
     _parts,
     flags=(
         Option("instance", "which instance of the file, counting from 1", count),
@@ -188,7 +188,7 @@ def successive_dp() -> Engine:
 
 @PROBLEM.method("local-search", "heuristic", refuses=_one_machine)
 def local_search() -> Engine:
-    """Iterated shifts and swaps of jobs within and between machines."""
+    """Iterated shifts and swaps of jobs within and between machines, which first meet any deadlines."""
     from permopt.heuristics.scheduling import local_search, timed_search
 
     def solve(instance: Scheduling, search: Search) -> None:
