@@ -29,13 +29,8 @@ def missed_deadline(instance: Any, deadlines: list[float | None]) -> str | None:
         jobs = order[instance.releases[order] >= opening]
         work = (times[jobs] + instance.least_setups[jobs] * (opening == 0)).cumsum()
         for last in np.flatnonzero(opening - (-work // instance.machines) > instance.deadlines[jobs])[:1]:
-            names = ", ".join(instance.labels[job] for job in jobs[: min(last + 1, 8)]) + ", ..." * int(
-                last >= 8
-            )
-            return (
-                f"the jobs {names} must all run between {show(opening)} and {deadlines[jobs[last]]}, "
-                f"but take {show(work[last])} in all"
-                + f", on {instance.machines} machines"
-                * (instance.machines > 1)
-            )
+            names = [*(instance.labels[job] for job in jobs[: min(last + 1, 8)]), *["..."] * int(last >= 8)]
+            span = f"between {show(opening)} and {deadlines[jobs[last]]}"
+            shared = f", on {instance.machines} machines" if instance.machines > 1 else ""
+            return f"the jobs {', '.join(names)} must all run {span}, but take {show(work[last])}{shared}"
     return None
