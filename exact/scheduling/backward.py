@@ -82,17 +82,26 @@ def _model(instance: Scheduling, search: Search, is_strong: bool, *more_state: i
     return SequencingModel(lambda: rules, instance.size, state, int(least.sum()), decode=np.flip)
 
 
+def _forward_model(instance: Scheduling, search: Search) -> SequencingModel:
+    """With releases or setups, the time at which the jobs end is not known in advance."""
+    from permopt.exact.scheduling.forward import model_of
+
+    search.reserve(8 * instance.size**2, "the tables of pairs")
+    return model_of(instance)
+
+
 def dp(instance: Scheduling, search: Search, most_states: int = INFINITY) -> None:
     if instance.machines > 1:
         from permopt.exact.scheduling import partitions, timed_sets
 
         return (timed_sets if instance.has_time_rules else partitions).solve(instance, search)
-    _model(instance, search, True).dp().run(search, most_states=most_states)
+    model = _forward_model(instance, search) if instance.has_time_rules else _model(instance, search, True)
+    model.dp().run(search, most_states=most_states)
 
 
 def lexisearch(instance: Scheduling, search: Search, bound: str = "dominance", **options: Any) -> None:
     is_strong = bound == "dominance"
-    if instance.has_time_rules:
+    if instance.has_time_rules and (instance.machines > 1 or not is_strong):
         from permopt.exact.scheduling.timed_words import search_timed
 
         return search_timed(instance, search, is_strong, **options)
@@ -100,7 +109,10 @@ def lexisearch(instance: Scheduling, search: Search, bound: str = "dominance", *
         from permopt.exact.scheduling.machine_words import search_machines
 
         return search_machines(instance, search, is_strong, **options)
-    model = _model(instance, search, is_strong, *[-1] * is_strong)
+    if instance.has_time_rules:
+        model = _forward_model(instance, search)
+    else:
+        model = _model(instance, search, is_strong, *[-1] * is_strong)
     if options.get("nodes") is None:
         search.prove_root(instance.simple_bound() if is_strong else model.cost)
     model.lexisearch(instance, search, **options)

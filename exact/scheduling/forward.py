@@ -12,7 +12,8 @@ import numpy as np
 from permopt.core.compile import inline
 from permopt.core.containers.bit_sets import has_bit, is_subset, pack_sets
 from permopt.core.types import INFINITY, Ints
-from permopt.exact.scheduling.jobs import Jobs, job_cost, jobs_of
+from permopt.exact.scheduling.jobs import job_cost
+from permopt.exact.scheduling.time_rules import TimedJobs, timed_jobs_of
 from permopt.exact.scheduling.timed_paths import JOB_BITS, JOB_MASK
 from permopt.exact.schemes.sequencing import SequencingModel
 from permopt.instances.scheduling import Scheduling
@@ -33,16 +34,10 @@ class Estimate(NamedTuple):
 
 
 class ForwardRules(NamedTuple):
-    jobs: Jobs
-    releases: Ints
-    deadlines: Ints
-    setups: Ints  # [row, job]
-    rows: Ints
-    least_setups: Ints
+    jobs: TimedJobs
     predecessors: Ints  # a bit set for each job: the user's
     forerunners: Ints  # those, and the equal jobs of lower number
-    by_deadline: Ints
-    by_release: Ints  # for the makespan, or else empty
+    by_release: Ints  # the latest first
     has_setups: bool
     estimate: Estimate
 
@@ -52,21 +47,21 @@ class ForwardRules(NamedTuple):
         for job in range(len(items)):
             if not has_bit(placed, job) and is_subset(self.forerunners[job], placed):
                 items[free], free = job, free + 1
-                clear = min(clear, max(state[_TIME], self.releases[job]) + self.jobs.times[job])
+                clear = min(clear, max(state[_TIME], self.jobs.releases[job]) + self.jobs.times[job])
         for place in range(free):
             job = items[count] = items[place]
-            start = max(state[_TIME], self.releases[job])
+            start = max(state[_TIME], self.jobs.releases[job])
             count += self.has_setups or start < clear or start + self.jobs.times[job] == clear
         return count
 
     def extend(self, placed: Ints, state: Ints, cost: int, item: int, upper: int) -> int:
-        start = max(state[_TIME] + self.setups[state[_ROW], item], self.releases[item])
+        start = max(state[_TIME] + self.jobs.setups[state[_ROW], item], self.jobs.releases[item])
         finish = start + self.jobs.times[item]
-        if finish > self.deadlines[item] or not is_subset(self.predecessors[item], placed):
+        if finish > self.jobs.deadlines[item] or not is_subset(self.predecessors[item], placed):
             return INFINITY
         state[_CREDIT] -= self.estimate.prices[item]
-        state[_ROW], state[_TIME] = self.rows[item], finish
-        cost = finish if len(self.by_release) else cost + job_cost(self.jobs, item, finish)
+        state[_ROW], state[_TIME] = self.jobs.rows[item], finish
+        cost = finish if self.jobs.is_makespan else cost + job_cost(self.jobs, item, finish)
         if len(self.estimate.left) and cost + _still_to_pay(self.estimate, placed, state, item) >= upper:
             return INFINITY
         return cost
@@ -74,20 +69,20 @@ class ForwardRules(NamedTuple):
     def lower_bound(self, placed: Ints, state: Ints, cost: int, upper: int) -> int:
         """Without an estimate, each job as if it came next; and the deadlines in their order."""
         times, clock = self.jobs.times, state[_TIME]
-        for job in self.by_deadline:
+        for job in self.jobs.by_deadline:
             if not has_bit(placed, job):
-                clock += self.least_setups[job] + times[job]
-                if clock > self.deadlines[job]:
+                clock += self.jobs.least_setups[job] + times[job]
+                if clock > self.jobs.deadlines[job]:
                     return INFINITY
-        if len(self.by_release):
+        if self.jobs.is_makespan:
             return _makespan_bound(self, placed, state[_TIME])
         least, added, has_estimate = INFINITY, 0, len(self.estimate.left) > 0
         for job in range(len(times)):
             if has_bit(placed, job):
-                if has_estimate and self.rows[job] == state[_ROW]:  # it may have been the last
+                if has_estimate and self.jobs.rows[job] == state[_ROW]:  # it may have been the last
                     least = min(least, _still_to_pay(self.estimate, placed, state, job))
             elif not has_estimate:
-                start = max(state[_TIME] + self.least_setups[job], self.releases[job])
+                start = max(state[_TIME] + self.jobs.least_setups[job], self.jobs.releases[job])
                 added += job_cost(self.jobs, job, start + times[job])
         return cost + (least if has_estimate else added)
 
@@ -98,9 +93,9 @@ def _makespan_bound(rules: ForwardRules, placed: Ints, clock: int) -> int:
     bound, work, longest_setup = clock, 0, 0
     for job in rules.by_release:
         if not has_bit(placed, job):
-            work += rules.least_setups[job] + rules.jobs.times[job]
-            longest_setup = max(longest_setup, rules.least_setups[job])
-            bound = max(bound, rules.releases[job] + work - longest_setup)
+            work += rules.jobs.least_setups[job] + rules.jobs.times[job]
+            longest_setup = max(longest_setup, rules.jobs.least_setups[job])
+            bound = max(bound, rules.jobs.releases[job] + work - longest_setup)
     return max(bound, clock + work)
 
 
@@ -119,20 +114,13 @@ def model_of(instance: Scheduling, estimate: Estimate | None = None) -> Sequenci
     if estimate is None:
         zeros = np.zeros(size, dtype=np.int64)
         estimate = Estimate(zeros, np.zeros((0, 2, 0), dtype=np.int64), zeros, 1, 0, 0)
-    is_makespan, rows = instance.objective == "makespan", instance.setup_rows
     rules = ForwardRules(
-        jobs_of(instance),
-        instance.releases,
-        instance.deadlines,
-        instance.setup_times,
-        rows,
-        instance.least_setups,
+        timed_jobs_of(instance),
         pack_sets(before.T),
         pack_sets(before.T | np.tril(classes[:, None] == classes, -1)),
-        instance.by_deadline(),
-        np.argsort(-instance.releases, kind="stable")[: size * is_makespan],
+        np.argsort(-instance.releases, kind="stable"),
         bool(instance.setup_times.any()),
         estimate,
     )
-    state = np.array([estimate.prices.sum(), rows[-1], 0])
+    state = np.array([estimate.prices.sum(), instance.setup_rows[-1], 0])
     return SequencingModel(lambda: rules, size, state, resources=1, remembers=True)

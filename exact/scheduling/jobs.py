@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,8 @@ def is_tardiness(jobs: Jobs) -> bool:
 
 
 @inline
-def job_cost(jobs: Jobs, job: int, finish: int) -> int:
+def job_cost(jobs: Any, job: int, finish: int) -> int:
+    """For `Jobs`, or a record with its fields."""
     if is_tardiness(jobs):
         return jobs.weights[job] * max(0, finish - jobs.due[job])
     if len(jobs.moments) == 0:

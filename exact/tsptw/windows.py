@@ -31,10 +31,8 @@ class Windows(NamedTuple):
 
     def reversed(self) -> Windows:
         """The same rounds from the end, on a clock that runs backwards."""
-        costs, lags, shortest, arcs, before = (
-            table.T.copy() for table in (self.costs, self.lags, self.shortest, self.arcs, self.before)
-        )
-        return Windows(self.depot, costs, lags, shortest, -self.due, -self.ready, arcs, before)
+        lengths = self.costs.T.copy(), self.lags.T.copy(), self.shortest.T.copy()
+        return Windows(self.depot, *lengths, -self.due, -self.ready, self.arcs.T.copy(), self.before.T.copy())
 
 
 def tighten(instance: Tsptw, check: Callable[[], None] = lambda: None) -> Windows:

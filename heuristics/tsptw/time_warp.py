@@ -171,10 +171,10 @@ def local_search(instance: Tsptw, search: Search, kicks: int | None = None) -> N
     is_missing = instance.lags >= INFINITY
     lags = np.where(is_missing, due.max() - ready.min() + 1, instance.lags)
     costs = lags if instance.objective == "finish" else np.where(is_missing, 0, instance.costs)
-    stretches = np.zeros((2, size, 7), dtype=np.int64)
+    heads, tails = np.zeros((2, size, 7), dtype=np.int64)
     notes = np.full(size, -1), np.ones(size, dtype=bool)
     is_finish = instance.objective == "finish"
-    walker = _Walker(start[start != depot], depot, costs, lags, ready, due, is_finish, *stretches, *notes)
+    walker = _Walker(start[start != depot], depot, costs, lags, ready, due, is_finish, heads, tails, *notes)
     rounds, is_exact = (10 * size, False) if kicks is None else (kicks, True)
     iterate(
         search, walker, rounds, return_every=3, decode=lambda word: np.append(depot, word), exactly=is_exact

@@ -14,6 +14,8 @@ from permopt.models.cpsat_model import BYTES_PER_VARIABLE
 from permopt.models.formulation import Encoding, Values
 from permopt.models.scheduling.intervals import Intervals
 
+_MOST_FOR_LOADS = 100  # jobs times machines, for a row between each release and each due date
+
 
 class TimedIntervals(Intervals):
     """`follows[m][i, j]` is 1 if job j is next after i on machine m. The number of jobs stands for both ends.
@@ -86,6 +88,20 @@ class TimedIntervals(Intervals):
         for work in self.work:
             self.cpsat.add(self.makespan >= work)
         return self.makespan
+
+    def _late_jobs(self) -> Any:
+        """The punctual jobs between a release and a due date fit there, which is what bounds their weight."""
+        late, releases = super()._late_jobs(), np.array(self.releases)
+        openings = np.unique(releases) if self.times.size <= _MOST_FOR_LOADS else [0]
+        for (machine, times), opening in product(enumerate(self.times), openings):
+            self._search.check()
+            due, runs, charge = self.due[machine], self.runs_on[machine], self.charge[machine]
+            for closing in np.unique(due[(releases >= opening) & (due >= opening)]).tolist():
+                jobs = np.flatnonzero((releases >= opening) & (due <= closing))
+                if times[jobs].sum() > closing - opening:
+                    load = sum(int(times[job]) * (runs[job] - charge[job]) for job in jobs)
+                    self.cpsat.add(load <= closing - int(opening))
+        return late
 
     def _add_precedences(self) -> None:
         super()._add_precedences()

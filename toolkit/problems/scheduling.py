@@ -13,10 +13,9 @@ if TYPE_CHECKING:
     from permopt.instances.scheduling import Scheduling
 
 _SLOW_NETWORK = 3_000_000  # jobs times ticks
-_QUICK_PARTITIONS = 5 * 10**9
-_QUICK_WORK = 10**7  # leaders times jobs times machines
-_MOST_FOR_SETS = 22
-_MOST_ARCS = 300_000
+QUICK_PARTITIONS = 5 * 10**9
+_MOST_PRICED = 1000  # a job's number shares a word with a path's length
+_REACH = 60  # places that a move of or-opt spans
 _MOST_STATES = 10**9
 _MOST_TICKS = 10**6  # finer times are lost in a MIP solver's tolerances
 
@@ -29,8 +28,17 @@ def _several_machines(instance: Any) -> str | None:
     return "it is for one machine" if instance.machines > 1 else _time_rules(instance)
 
 
-def _unfit_for_dp(instance: Any) -> str | None:
-    return _time_rules(instance) if instance.machines == 1 else None
+def _unfit_for_lagrangian(instance: Any) -> str | None:
+    if instance.machines > 1 or not instance.has_time_rules or instance.objective == "makespan":
+        return "it is for a sum of costs on one machine with releases, a matrix of setups or deadlines"
+    return f"it takes at most {_MOST_PRICED} jobs" if instance.size > _MOST_PRICED else None
+
+
+def _unfit_for_or_opt(instance: Any) -> str | None:
+    is_fit = instance.machines == 1 and instance.has_time_rules
+    return (
+        None if is_fit else "it is for one machine with releases, a matrix of setups, deadlines or makespan"
+    )
 
 
 def _one_machine(instance: Any) -> str | None:
@@ -91,7 +99,7 @@ PROBLEM = Problem(
         Option("objective", "what to minimise", choices=("tardiness", "late-jobs", "completion", "makespan")),
         START,
     ),
-    starts=("dynasearch", "local-search"),
+    starts=("dynasearch", "or-opt", "local-search"),
 )
 
 
@@ -127,7 +135,16 @@ def sublimation_dp() -> Engine:
     return solve
 
 
-@PROBLEM.method("dp", "exact", f"{HELD_KARP}, 1.1 and 1.4", refuses=_unfit_for_dp)
+@PROBLEM.method("lagrangian-dp", "exact", "Tanaka and Araki 2013", refuses=_unfit_for_lagrangian)
+@departs("a DP over sets of jobs follows the first relaxation, in place of the later ones")
+def lagrangian_dp() -> Engine:
+    """For releases, setups and deadlines: a Lagrangian shortest path through time as the bound."""
+    from permopt.exact.scheduling.lagrangian_dp import solve
+
+    return solve
+
+
+@PROBLEM.method("dp", "exact", f"{HELD_KARP}, 1.1 and 1.4")
 def dp() -> Engine:
     """DP over sets of jobs, with classes of equal jobs and partitions over machines."""
     from permopt.exact.scheduling.backward import dp
@@ -186,6 +203,23 @@ def successive_dp() -> Engine:
     return solve
 
 
+@PROBLEM.method("or-opt", "heuristic", "Or 1976", (_KICKS,), refuses=_unfit_for_or_opt)
+def or_opt() -> Engine:
+    """For releases, setups and deadlines: iterated moves of up to three jobs, swaps and reversals."""
+    from permopt.exact.scheduling.forward import model_of
+    from permopt.heuristics.scheduling.apparent_urgency import starting_schedule
+    from permopt.heuristics.schemes.or_opt import or_opt
+
+    def solve(instance: Scheduling, search: Search, kicks: int | None = None) -> None:
+        order = starting_schedule(instance, search)
+        if search.best is None:  # it is better at meeting deadlines
+            search.attempt(local_search, instance, 0.5)
+        rounds = search.rounds(min(instance.size, 10**6 // instance.size**2)) if kicks is None else kicks
+        or_opt(model_of(instance), search, order if search.best is None else search.best, rounds, _REACH)
+
+    return solve
+
+
 @PROBLEM.method("local-search", "heuristic", refuses=_one_machine)
 def local_search() -> Engine:
     """Iterated shifts and swaps of jobs within and between machines, which first meet any deadlines."""
@@ -207,9 +241,11 @@ def _polish(instance: Scheduling, search: Search) -> None:
 
 @PROBLEM.auto
 def auto(instance: Scheduling, search: Search) -> None:
-    """Sublimation, or DP where the sets are few; on several machines, DP or the MIP."""
+    """A Lagrangian DP, or plain DP where the sets are few; on several machines, DP or the MIP."""
     if instance.has_time_rules:
-        heuristic, prove = local_search, _with_time_rules
+        from permopt.problems._timed_jobs import on_one_machine, on_several
+
+        heuristic, prove = (or_opt, on_one_machine) if instance.machines == 1 else (local_search, on_several)
     else:
         heuristic, prove = (
             (dynasearch, _on_one_machine) if instance.machines == 1 else (local_search, _on_several)
@@ -245,32 +281,7 @@ def _on_several(instance: Scheduling, search: Search) -> None:
         search.attempt(local_search, instance, 0.3)
     else:
         search.attempt(apparent_urgency, instance)
-    if work <= _QUICK_PARTITIONS:
+    if work <= QUICK_PARTITIONS:
         search.attempt(dp, instance)
     search.attempt(mip_time_indexed, instance)
     search.attempt(dp, instance, 0.7)
-
-
-def _with_time_rules(instance: Scheduling, search: Search) -> None:
-    from permopt.exact.scheduling.partitions import effort
-
-    if instance.machines == 1:
-        if_few(apparent_urgency, instance, search)
-        if_few(lexisearch, instance, search)
-    else:
-        if_few(dp, instance, search)
-    search.attempt(local_search, instance, 0.3)
-    rows, ticks = (
-        len(set(instance.setup_rows[:-1].tolist())),
-        instance.latest_start() // instance.in_ticks()[0],
-    )
-    arcs = rows * instance.size * ticks * (instance.machines if instance.machine_kinds.any() else 1)
-    is_makespan = instance.objective == "makespan"
-    if is_makespan:  # its bounds are often tight
-        search.attempt(lexisearch, instance, 0.1, nodes=_QUICK_WORK // instance.times.size)
-    if instance.machines > 1 and instance.size <= _MOST_FOR_SETS and effort(instance) <= _QUICK_PARTITIONS:
-        search.attempt(dp, instance, 0.7)
-    if is_makespan or search.best is None:
-        search.attempt(cp, instance, 0.5)
-    if arcs <= _MOST_ARCS:
-        search.attempt(mip_time_indexed, instance, 0.7)
