@@ -142,6 +142,10 @@ class Instance(ABC):
         """Why there is no solution, if that is plain without a search."""
         return None
 
+    def ruled_out(self) -> str:
+        """Why there is no solution, if it took a search to show that."""
+        return "the search ruled out every candidate"
+
     def trivial_candidates(self) -> Iterable[Any] | None:
         """For an instance too small for the engines: candidates that include an optimum, if any."""
         return [np.arange(self.size)] if self.size <= 1 and self.solution_key == "order" else None

@@ -16,6 +16,7 @@ from permopt.instances.base import Instance
 from permopt.instances.scales import Unrounded
 from permopt.models.pricing import Point, Pricing
 
+_SCALARS = frozenset((int, float, str))
 _TOO_WIDE = "the data span too many digits for a proof to a relative 1e-7"
 _WAITS = (
     "the model's variables hold later times or higher costs than this solution needs by itself. "
@@ -60,7 +61,7 @@ def build_result(pricing: Pricing, method: Method, search: Search, start: Mappin
     if best is None:
         status = "infeasible" if bound >= INFINITY else "unknown"
         if status == "infeasible":
-            reason = instance.contradiction() or "the search ruled out every candidate"
+            reason = instance.contradiction() or instance.ruled_out()
         elif cost < INFINITY:
             fault = instance.hidden_fault(pricing.solution_of(search.best))
             reason = f"the rounded numbers let through a solution in which {fault}"
@@ -148,6 +149,8 @@ def _start_record(pricing: Pricing, start: Mapping[str, Any], search: Search) ->
 
 def _plain(value: Any) -> Any:
     """The same, in the types that JSON has."""
+    if type(value) in _SCALARS or (type(value) is list and _SCALARS.issuperset(map(type, value))):
+        return value[:] if type(value) is list else value
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, dict):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,6 +19,7 @@ from permopt.writing import solved
 
 _QUIET_SECONDS = 0.5
 _REFRESH_SECONDS = 0.1
+_MOST_PATTERNS = 500
 _STOPS = {"time": "the time limit", "memory": "the memory limit", "interrupt": "Ctrl-C"}
 _STOPS |= {"gap": "the gap", "callback": "the callback"}
 
@@ -66,13 +68,16 @@ def describe(instance: Instance, result: Result) -> str:
         facts["warm start"] = f"{start['method']}, objective {as_text(start['objective'])}, {taken}"
     facts |= {name.replace("_", " "): value for name, value in result.details.items()}
     dates, sketch = facts.pop("dates", None), None
+    plan = facts.pop("plan", None)
     if result.solution:
         sketch = instance.sketch(solved(result)[1])
         if sketch is None:
             facts |= _by_name(instance, result)
     table = [*result.stats["search_table"], ""] if "search_table" in result.stats else []
     blocks = ["\n".join([*table, *aligned(facts)]), sketch, dates and _timetable(instance.item, dates)]
-    return printable("\n\n".join(filter(None, [*blocks, _ranking(instance, result)])))
+    return printable(
+        "\n\n".join(filter(None, [*blocks, plan and _cutting_plan(plan), _ranking(instance, result)]))
+    )
 
 
 def _ranking(instance: Instance, result: Result) -> str | None:
@@ -84,6 +89,16 @@ def _ranking(instance: Instance, result: Result) -> str | None:
         rows.append([str(rank), as_text(entry["objective"]), " | ".join(map(as_text, parts))])
     verdict = ", proved" if result.solutions_proved else " found, not proved"
     return "\n".join([f"the best solutions{verdict}", *tabulated(rows)])
+
+
+def _cutting_plan(plan: list[dict[str, Any]]) -> str:
+    titles = [title for title in plan[0] if title not in ("items", "sizes")]
+    rows = [[*titles, "items"]]
+    for pattern in plan[: _MOST_PATTERNS + 1]:
+        copies = Counter(zip(pattern["items"], pattern["sizes"], strict=True))
+        items = (f"{times} x " * (times > 1) + f"{name} ({size})" for (name, size), times in copies.items())
+        rows.append([*(as_text(pattern[title]) for title in titles), ", ".join(items)])
+    return "\n".join(["cutting plan", *tabulated(rows, _MOST_PATTERNS)])
 
 
 def _timetable(item: str, dates: dict[str, list[str]]) -> str:

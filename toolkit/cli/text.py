@@ -25,11 +25,11 @@ def aligned(facts: dict[str, Any]) -> Iterator[str]:
         yield name.ljust(indent) + ("\n" + " " * indent).join(lines)
 
 
-def tabulated(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows[: _MOST_LINES + 1], strict=True)]
-    for row in rows[: _MOST_LINES + 1]:
+def tabulated(rows: Sequence[Sequence[str]], most: int = _MOST_LINES) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows[: most + 1], strict=True)]
+    for row in rows[: most + 1]:
         yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-    if len(rows) > _MOST_LINES + 1:
+    if len(rows) > most + 1:
         yield _CUT.lstrip()
 
 
