@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from numbers import Number
 from typing import Any, ClassVar
@@ -34,8 +34,15 @@ class Packing(Instance):
     capacity_name: ClassVar[str]
 
     def __init__(
-        self, given: Any, capacity: Any, copies: Any, labels: Iterable[Any] | None, name: str | None
+        self,
+        given: Any,
+        capacity: Any,
+        copies: Any,
+        labels: Iterable[Any] | None,
+        name: str | None,
+        others: Sequence[Array] = (),
     ) -> None:
+        """`others` are further sizes, which need the same grid."""
         what = f"{self.item} {self.size_name}s"
         sizes = as_numbers(values_of(given), what, 1)
         check_size(len(sizes), f"{self.item}s", self.most_items)
@@ -46,11 +53,13 @@ class Packing(Instance):
         if limit is None or not 0 < limit[0] < np.inf:
             raise InputError(f"the {self.capacity_name} is {capacity!r:.60}; expected a number above zero")
         self.saved_sizes, self.saved_capacity, self.counts = sizes.copy(), limit[0].item(), counts
-        terms = int(counts.sum()) + _HEADROOM
-        self.unit = choose_scale(sizes, limit, what=what, terms=terms)
-        if not self.unit.exact and (meant := without_noise(np.append(sizes, limit))) is not None:
-            sizes, limit = meant[:-1], meant[-1:]  # or a last bit would cost a whole group
-            self.unit = choose_scale(sizes, limit, what=what, terms=terms)
+        terms = (int(counts.sum()) + _HEADROOM) * (2 if others else 1)
+        arrays = [sizes, limit, *others]
+        self.unit = choose_scale(*arrays, what=what, terms=terms)
+        if not self.unit.exact and (meant := without_noise(np.concatenate(arrays))) is not None:
+            arrays = np.split(meant, np.cumsum([*map(len, arrays[:-1])]))  # or a last bit would cost a group
+            self.unit = choose_scale(*arrays, what=what, terms=terms)
+        sizes, limit, *self.given_others = arrays
         self.given_sizes, self.given_capacity = sizes.copy(), limit[0].item()
         self._sizes = Amounts(self.given_sizes, self.unit)
         self.sizes, self.capacity = self._sizes.scaled, max(1, int(self.unit.apply(limit)[0]))
