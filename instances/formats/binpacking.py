@@ -6,9 +6,18 @@ import re
 from typing import Any
 
 from permopt.core.errors import MissingFlag
+from permopt.core.registry import names
 from permopt.instances.binpacking import BinPacking
 from permopt.instances.formats.source import CERTAIN, NO, POSSIBLE, Source
-from permopt.instances.formats.tables.columns import read_columns
+from permopt.instances.formats.stock import (
+    MATERIAL_REFUSAL,
+    MATERIAL_WORDS,
+    STOCK,
+    given_stock,
+    read_apart,
+    read_stock,
+)
+from permopt.instances.formats.tables.columns import Columns
 from permopt.instances.formats.tables.header import roles_in
 from permopt.instances.formats.tables.headings import Likeness
 from permopt.instances.formats.tables.roles import Role, Shape
@@ -19,8 +28,10 @@ from permopt.instances.formats.tables.shapes import (
     NO_LINKS,
     name_role,
     not_yet,
+    refused,
 )
 from permopt.instances.formats.tokens import Tokens, is_all_numbers
+from permopt.instances.names import name_key
 from permopt.instances.numbers import MAX_SPARSE_ITEMS, check_size
 
 ITEM = name_role("item", "name, piece, part, label, product, order, cut")
@@ -38,30 +49,29 @@ CAPACITY = Role(
     "capacity",
     "number",
     "stock length, bar length, bin size, stock size, roll width",
-    "The same in every row, in place of --capacity",
+    "The same in every row, in place of --capacity; with --by, in every row of a material",
     "any",
+)
+KERF = Role(
+    "kerf", "number", "saw kerf, kerf width, blade width", "The same in every row, in place of --kerf", "any"
 )
 ITEMS = Shape(
     "items",
     (
-        *(ITEM, IDENTIFIER, SIZE, COUNT, CAPACITY, NO_LINKS, NO_CONFLICTS),
-        not_yet(
-            "material",
-            "=stock, stock type, profile, section, grade, species, wood, timber, alloy, gauge, werkstoff",
-            "kinds of stock to keep apart",
-            "constant",
-        ),
+        *(ITEM, IDENTIFIER, SIZE, COUNT, CAPACITY, KERF, NO_LINKS, NO_CONFLICTS),
+        refused("material", f"=stock, {MATERIAL_WORDS}", MATERIAL_REFUSAL, "constant"),
         not_yet(
             "=width",
             "=height, =depth, thickness, diameter, =size, =length, =weight, =volume, =mass, =w, =h, breite",
             "a second dimension",
             "constant",
         ),
-        not_yet("kerf", "blade, saw, trim, allowance", "what each cut loses"),
+        refused("trim", "blade, saw, allowance", "may give what a cut loses, which is --kerf"),
     ),
     ((SIZE,), (ITEM, SIZE), (SIZE, COUNT), (ITEM, SIZE, COUNT)),
 )
-SHAPES = (ITEMS,)
+SHAPES = (ITEMS, STOCK)
+_SEVERAL_LENGTHS = "gives several stock lengths: offer them with --stock, or keep them apart with --by"
 
 # A weight beside a name fits other problems too. These headings tell a packing.
 _PIECE = Role("item", "name", "piece, part, cut")
@@ -88,61 +98,110 @@ def recognise(source: Source) -> int:
     return POSSIBLE if _MEASURE in roles_in(source, _PIECES) else NO
 
 
-def read(source: Source, capacity: Any = None, instance: int | None = None) -> BinPacking:
-    """`capacity` overrides the file's own."""
+def read(
+    source: Source,
+    capacity: Any = None,
+    instance: int | None = None,
+    kerf: Any = None,
+    stock: Any = None,
+    by: Any = None,
+) -> BinPacking:
+    """`capacity` or `stock` overrides the file's own capacity."""
+    is_given = capacity is not None or stock is not None
     if _COLLECTION.match(source.head):
-        return _read_collection(source, capacity, instance)
-    if instance not in (None, 1):
+        fields = _read_collection(source, instance)
+    elif instance not in (None, 1):
         raise source.error(f"--instance is {instance}, but the file holds one instance")
-    is_own_list = capacity is not None and source.ending != ".bpp" and not recognise(source)  # only sizes
-    if _COUNT_AND_CAPACITY.match(source.head) and not is_own_list:
-        return _read_list(source, capacity)
-    return BinPacking(**fields_of(source, capacity), name=source.stem)
+    elif not _COUNT_AND_CAPACITY.match(source.head) or (
+        is_given and source.ending != ".bpp" and not recognise(source)  # only sizes
+    ):
+        return BinPacking(**fields_of(source, capacity, kerf, stock, by), name=source.stem)
+    else:
+        fields = _read_list(source)
+    if is_given:
+        fields |= {"capacity": capacity, "stock": given_stock(source, stock)}
+    return BinPacking(**fields, kerf=kerf or 0, by=by)
 
 
-def fields_of(source: Source, capacity: Any) -> dict[str, Any]:
-    table = read_columns(source, ITEMS)
+def fields_of(
+    source: Source, capacity: Any = None, kerf: Any = None, stock: Any = None, by: Any = None
+) -> dict[str, Any]:
+    """`by` is headings, separated by commas, or else the materials themselves."""
+    table, headings, materials = read_apart(source, ITEMS, names(by) if isinstance(by, str) else [])
     check_size(len(table), "items", MAX_SPARSE_ITEMS)
     counts = table.integers(COUNT, least=0) if COUNT in table else None
     sizes = table.numbers(SIZE, least=0)
     table.keep_unit()
-    if capacity is not None:
-        capacity = table.axis.amount("--capacity", capacity)
-    if CAPACITY in table:
-        own = set(table.numbers(CAPACITY).tolist())
-        if len(own) > 1:
-            raise table.refusal(CAPACITY, "gives several stock lengths, which this problem cannot honour yet")
-        if capacity is not None and capacity not in own:
-            table.warn(CAPACITY, "is not used, since --capacity is given")
-        capacity = own.pop() if capacity is None else capacity
-    if capacity is None:
-        raise source.error("the file gives no capacity; name it with --capacity", kind=MissingFlag)
-    return {"sizes": sizes, "capacity": capacity, "counts": counts, "labels": table.labels()}
+    if stock is not None:
+        stock = given_stock(source, stock, table, headings)
+        if CAPACITY in table:
+            table.warn(CAPACITY, "is not used, since --stock is given")
+    elif materials and capacity is None and CAPACITY in table:
+        stock = _own_stock(table, materials)
+    if stock is None:
+        capacity = _one_value(table, CAPACITY, capacity, _SEVERAL_LENGTHS)
+        if capacity is None:
+            raise source.error(
+                "the file gives no capacity; name it with --capacity or --stock", kind=MissingFlag
+            )
+    kerf = _one_value(table, KERF, kerf, "gives several kerfs, and --kerf takes one") or 0
+    if isinstance(kerf, int | float) and kerf >= sizes.max() / 2 > 0:
+        source.warn(f"the kerf of {kerf} is at least half the largest size; is it in the same unit?")
+    rules = {"kerf": kerf, "stock": stock, "by": materials or by}
+    return {"sizes": sizes, "capacity": capacity, "counts": counts, "labels": table.labels(), **rules}
 
 
-def _read_collection(source: Source, capacity: float | None, wanted: int | None) -> BinPacking:
+def _one_value(table: Columns, role: Role, given: Any, refusal: str) -> Any:
+    """That of the flag with the role's name, or else of its column."""
+    if given is not None:
+        given = table.axis.amount(f"--{role.name}", given)
+    if role not in table:
+        return given
+    own = set(table.numbers(role).tolist())
+    if len(own) > 1:
+        raise table.refusal(role, refusal)
+    if given is not None and given not in own:
+        table.warn(role, f"is not used, since --{role.name} is given")
+    return own.pop() if given is None else given
+
+
+def _own_stock(table: Columns, materials: list[str]) -> dict[str, Any] | None:
+    """The length of each material, if they differ."""
+    lengths = table.numbers(CAPACITY).tolist()
+    pairs = dict.fromkeys(zip(map(name_key, materials), lengths, strict=True))
+    if len(pairs) > len(dict(list(pairs))):
+        raise table.refusal(CAPACITY, _SEVERAL_LENGTHS)
+    rows = {"length": [length for _, length in pairs], "material": [material for material, _ in pairs]}
+    return rows if len(set(lengths)) > 1 else None
+
+
+def _read_collection(source: Source, wanted: int | None) -> dict[str, Any]:
     tokens = Tokens(source)
     held = tokens.integer("the number of instances", 1)
     if (wanted is None and held > 1) or (wanted or 1) > held:
         raise source.error(f"the file holds {held} instances; pick one with --instance 1 to {held}")
     for _ in range(wanted or 1):
-        name, own_capacity = tokens.word("an instance's name"), tokens.number("the capacity")
+        name, capacity = tokens.word("an instance's name"), tokens.number("the capacity")
         size = tokens.size("items", MAX_SPARSE_ITEMS)
         tokens.number("the best known value")
         sizes = tokens.numbers(size, "the sizes")
-    return BinPacking(sizes, own_capacity if capacity is None else capacity, name=name)
+    return {"sizes": sizes, "capacity": capacity, "name": name}
 
 
-def _read_list(source: Source, capacity: float | None) -> BinPacking:
+def _read_list(source: Source) -> dict[str, Any]:
     """The number of items, the capacity, then a size on each line; for cutting stock, a size and a count."""
     tokens = Tokens(source)
-    size, own_capacity = tokens.size("items", MAX_SPARSE_ITEMS), tokens.number("the capacity")
+    size, capacity = tokens.size("items", MAX_SPARSE_ITEMS), tokens.number("the capacity")
     first_rows = [line.split() for line in source.head.split("\n") if line.strip()][2:3]
     width = 2 if first_rows and len(first_rows[0]) == 2 else 1
     rows = tokens.numbers(width * size, "the items").reshape(size, width)
     tokens.finish("the items")
     counts = rows[:, 1] if width == 2 else None
-    return BinPacking(rows[:, 0], own_capacity if capacity is None else capacity, counts, name=source.stem)
+    return {"sizes": rows[:, 0], "capacity": capacity, "counts": counts, "name": source.stem}
 
 
-FRAMES = {"sizes": fields_of}
+def _stock_from_frame(source: Source, by: Any = None) -> dict[str, Any]:
+    return {"stock": read_stock(source, None, [] if by is None else ["material"])}
+
+
+FRAMES = {"sizes": fields_of, "stock": _stock_from_frame}
