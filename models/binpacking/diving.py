@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from permopt.core.search import Search
-from permopt.core.types import Ints
+from permopt.core.types import Ints, Reals
 from permopt.exact.binpacking.stock import Stock
 from permopt.exact.schemes.tree_search import TreeSearch
 from permopt.instances.binpacking import BinPacking
@@ -38,6 +38,17 @@ def solve(instance: BinPacking, search: Search) -> None:
     Diver(instance, search).run(search.rounds(_NODES))
 
 
+def roundings(values: Reals) -> list[list[tuple[int, int]]]:
+    """A few choices of columns to fix, with how often each, the most promising first."""
+    used = np.argsort(-values, kind="stable")[: np.count_nonzero(values > TOLERANCE)].tolist()
+    floors = (values + TOLERANCE).astype(np.int64).tolist()
+    rounded_down = [(column, floors[column]) for column in used if floors[column] >= 1]
+    # One copy of each pattern stays free in the second choice, which suits large counts.
+    cautious = [(column, times - 1) for column, times in rounded_down if times > 1]
+    choices = [rounded_down, cautious, *([(column, 1)] for column in used[:_CHOICES])]
+    return list(filter(None, choices))[:_CHOICES]
+
+
 class Diver(TreeSearch[_Node]):
     is_exhaustive = False
 
@@ -56,14 +67,7 @@ class Diver(TreeSearch[_Node]):
         return list(self._children(node)) if needed < enough else []
 
     def _children(self, node: _Node) -> Iterator[_Node]:
-        values = self._lp.values
-        used = np.argsort(-values, kind="stable")[: np.count_nonzero(values > TOLERANCE)].tolist()
-        floors = (values + TOLERANCE).astype(np.int64).tolist()
-        rounded_down = [(column, floors[column]) for column in used if floors[column] >= 1]
-        # One copy of each pattern stays free in the second choice, which suits large counts.
-        cautious = [(column, times - 1) for column, times in rounded_down if times > 1]
-        choices = [rounded_down, cautious, *([(column, 1)] for column in used[:_CHOICES])]
-        for discrepancy, choice in enumerate(list(filter(None, choices))[:_CHOICES]):
+        for discrepancy, choice in enumerate(roundings(self._lp.values)):
             counts = np.maximum(
                 0, node.counts - sum(times * self._lp.patterns[column] for column, times in choice)
             )

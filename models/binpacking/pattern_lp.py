@@ -10,24 +10,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from permopt.core.compile import kernel
 from permopt.core.errors import Stopped
-from permopt.core.primitives import fill
 from permopt.core.search import Search
-from permopt.core.types import Flags, Ints, Reals
+from permopt.core.types import Ints, Reals
 from permopt.exact.binpacking.bounds import Dff
+from permopt.exact.binpacking.knapsack import best_patterns
 from permopt.exact.binpacking.stock import Stock
 from permopt.instances.binpacking import BinPacking
 from permopt.instances.packing import Packing
 from permopt.models.highs import Status, new_highs, run_highs
 
-_PRICE_UNIT = 2**30
-_MOST_CELLS = 25_000_000  # of the knapsack's table
-_MOST_KINDS = 1500
-_NEW_PATTERNS = 60
+PRICE_UNIT = 2**30
+MOST_CELLS = 25_000_000  # of the knapsack's table
+MOST_KINDS = 1500
 TOLERANCE = 1e-6
 
 
@@ -38,7 +37,7 @@ def on_grid(instance: Packing, round_up: bool) -> Stock:
     """
     stock = Stock(instance)
     pieces = int(np.log2(np.minimum(stock.counts, stock.capacity // stock.sizes)).sum()) + len(stock.sizes)
-    grid = _MOST_KINDS if len(stock.sizes) > _MOST_KINDS else min(_MOST_CELLS // pieces, 2**18)
+    grid = MOST_KINDS if len(stock.sizes) > MOST_KINDS else min(MOST_CELLS // pieces, 2**18)
     if stock.capacity <= grid:
         return stock
     sign = -1 if round_up else 1
@@ -61,7 +60,7 @@ class PatternLp:
     def __init__(self, stock: Stock, search: Search) -> None:
         self.stock, self.search = stock, search
         kinds = len(stock.sizes)
-        search.reserve(2 * min(_MOST_CELLS, 20 * kinds * stock.capacity) + 400 * kinds**2, "the pattern LP")
+        search.reserve(2 * min(MOST_CELLS, 20 * kinds * stock.capacity) + 400 * kinds**2, "the pattern LP")
         self.patterns = np.zeros((0, kinds), dtype=np.int32)
         self.values: Reals = np.zeros(0)
         self._known: set[bytes] = set()
@@ -88,7 +87,7 @@ class PatternLp:
             if status != Status.kOptimal:
                 raise Stopped
             solution = highs.getSolution()
-            prices = (np.clip(solution.row_dual, 0, 1) * _PRICE_UNIT).astype(np.int64) * (counts > 0)
+            prices = (np.clip(solution.row_dual, 0, 1) * PRICE_UNIT).astype(np.int64) * (counts > 0)
             dff, patterns = self._price(prices, counts)
             if (share := int(prices @ counts) / dff.limit) > best_share:
                 best, best_share = dff, share
@@ -99,25 +98,13 @@ class PatternLp:
 
     def _price(self, prices: Ints, counts: Ints) -> tuple[Dff, Ints]:
         """The exact limit for these prices, and some patterns that cost less than they are worth."""
-        sizes, capacity = self.stock.sizes, self.stock.capacity
-        most = np.minimum(counts, capacity // sizes) * (prices > 0)
-        powers = 1 << np.arange(max(1, int(most.max()).bit_length()))
-        split = np.clip(most[:, None] - powers + 1, 0, powers)  # 1, 2, 4, ... copies, and the rest
-        kinds, copies = np.nonzero(split)[0], split[split > 0]
-        order = np.argsort(sizes[kinds] * copies, kind="stable")
-        kinds, copies = kinds[order], copies[order]
-        lengths, tops = sizes[kinds] * copies, np.empty(len(kinds), dtype=np.int64)
-        taken = np.zeros((len(kinds), capacity + 1), dtype=bool)
-        _knapsack(lengths, prices[kinds] * copies, np.empty((2, capacity + 1), dtype=np.int64), taken, tops)
-        lasts = np.argsort(-tops, kind="stable")[:_NEW_PATTERNS]
-        lasts = lasts[tops[lasts] > _PRICE_UNIT * (1 + TOLERANCE)]
-        patterns = np.zeros((len(lasts), len(sizes)), dtype=np.int64)
-        _trace(lengths, kinds, copies, taken, lasts, patterns)
-        return Dff(prices, int(tops.max(initial=1))), patterns
+        capacity, cost = np.array([self.stock.capacity]), np.array([PRICE_UNIT * (1 + TOLERANCE)])
+        limits, patterns, _ = best_patterns(self.stock.sizes, counts, prices, capacity, cost)
+        return Dff(prices, max(1, int(limits[0]))), patterns
 
     def _add_packing(self, kinds: Ints, bins: Ints) -> None:
         """Add the first bins of a packing, and a sample of the others if they are very many."""
-        width, stride = len(self.stock.sizes), 1 + int(bins.max()) // (4 * _MOST_KINDS)
+        width, stride = len(self.stock.sizes), 1 + int(bins.max()) // (4 * MOST_KINDS)
         sampled = bins % stride == 0
         patterns = np.zeros((bins.max() // stride + 1, width), dtype=np.int32)
         np.add.at(patterns, (bins[sampled] // stride, kinds[sampled]), 1)
@@ -128,40 +115,15 @@ class PatternLp:
         if not fresh:
             return 0
         self._known.update(fresh)
-        block, count = np.array(list(fresh.values())), len(fresh)
+        block = np.array(list(fresh.values()))
         self.patterns = np.vstack([self.patterns, block])
-        columns, rows = np.nonzero(block)
-        starts = np.searchsorted(columns, np.arange(count)).astype(np.int32)
-        entries = len(rows), starts, rows.astype(np.int32), block[columns, rows].astype(float)
-        self._highs.addCols(count, np.ones(count), np.zeros(count), np.full(count, math.inf), *entries)
-        return count
+        add_columns(self._highs, block, 1.0)
+        return len(fresh)
 
 
-@kernel
-def _knapsack(lengths: Ints, worths: Ints, tables: Ints, taken: Flags, tops: Ints) -> None:
-    """`tops[i]`: the most worth in a bin whose last piece is i. Pieces come by rising length.
-
-    best[room] = max(best[room], best[room - length] + worth), only for rooms that a later piece leaves.
-    """
-    best, before, capacity = tables[0], tables[1], tables.shape[1] - 1
-    fill(best, 0)
-    for piece in range(len(lengths)):
-        length, worth = lengths[piece], worths[piece]
-        tops[piece] = best[capacity - length] + worth
-        span = capacity - 2 * length + 1
-        target, marks = best[length:], taken[piece, length:]
-        for room in range(span):
-            before[room] = best[room] + worth
-        for room in range(span):
-            marks[room] = before[room] > target[room]
-            target[room] = max(target[room], before[room])
-
-
-@kernel
-def _trace(lengths: Ints, kinds: Ints, copies: Ints, taken: Flags, lasts: Ints, patterns: Ints) -> None:
-    for row in range(len(lasts)):
-        room = taken.shape[1] - 1
-        for piece in range(lasts[row], -1, -1):
-            if piece == lasts[row] or taken[piece, room]:
-                patterns[row, kinds[piece]] += copies[piece]
-                room -= lengths[piece]
+def add_columns(highs: Any, block: Ints, cost: float) -> None:
+    """One for each row of the block."""
+    count, (columns, rows) = len(block), np.nonzero(block)
+    starts = np.searchsorted(columns, np.arange(count)).astype(np.int32)
+    entries = len(rows), starts, rows.astype(np.int32), block[columns, rows].astype(float)
+    highs.addCols(count, np.full(count, cost), np.zeros(count), np.full(count, math.inf), *entries)
