@@ -93,6 +93,9 @@ class Bins(CpFormulation):
             model.add(
                 sum(cut_from[b, row] for b in bins) <= min(len(bins), int(instance.supply.on_hand[row]))
             )
+        for material, offered in enumerate(instance.offered):  # implied, but not in the solver's LP
+            room = sum(int(items.capacities[row]) * cut for (_, row), cut in cut_from.items() if offered[row])
+            model.add(room >= int(items.sizes @ (items.counts * np.equal(material_of, material))))
         self.unit = unit = max(1, int(np.gcd.reduce(instance.prices)))
         model.minimize(sum(int(instance.prices[row]) // unit * cut for (_, row), cut in cut_from.items()))
         return [sum(int(items.capacities[row]) * cut_from[b, row] for row in rows) for b in bins]
