@@ -16,7 +16,8 @@ from permopt.core.link import Link
 from permopt.core.search import Search
 from permopt.core.types import Ints
 from permopt.exact.scheduling.forward import model_of
-from permopt.exact.scheduling.timed_relaxation import MOST_PRICE, MOST_TICKS, Relaxation, Starts
+from permopt.exact.scheduling.starts import Starts
+from permopt.exact.scheduling.timed_relaxation import MOST_PRICE, MOST_TICKS, Relaxation
 from permopt.exact.schemes.layered_dp import LayeredDp
 from permopt.exact.schemes.visit_prices import PriceAscent
 from permopt.instances.scheduling import Scheduling
@@ -60,7 +61,10 @@ def _turns(instance: Scheduling, search: Search, link: Link) -> Iterator[tuple[L
 def _ascend(instance: Scheduling, search: Search, link: Link) -> Iterator[tuple[Relaxation, Ints, int, bool]]:
     """Ever better prices, with the work so far, and whether this clock has given its best."""
     starts, work = Starts(instance), 0
-    relaxation = Relaxation(instance, starts, _finest_tick(instance, starts, _FIRST_TICKS), search, link)
+    tick = _finest_tick(instance, starts, _FIRST_TICKS)
+    if instance.times.min() >= tick:  # or a job that is left out could come between two
+        starts.split(instance, tick)
+    relaxation = Relaxation(instance, starts, tick, search, link)
     prices = _guess_prices(instance, np.asarray(search.best), relaxation)
     while True:
         ascent, idle = PriceAscent(prices, MOST_PRICE, relaxation.is_kept), 0

@@ -33,7 +33,7 @@ class Graph(NamedTuple):
     times: Ints  # one tick at least, for a job that has arcs
     costs: Ints  # [job, start], with clear low bits
     starts: Ints
-    arcs: Array  # by head
+    arcs: Array  # by head. Two with the same ends share no tick
     is_flipped: bool  # time runs backwards, so the machine idles after a setup and not before
 
 
@@ -126,15 +126,22 @@ def trace_path(graph: Graph, lengths: Lengths, path: Ints) -> int:
     size, count, time = len(graph.times), 0, 0
     job, length = size, lengths.left[size, _BEST, 0]
     while length & JOB_MASK < size:
-        head, start = length & JOB_MASK, 0
-        for slot in slots(graph, head):
-            if graph.arcs[slot].tail == job:
-                start = max(time + graph.arcs[slot].setup, graph.arcs[slot].first)
-        while avoiding(lengths.entered, head, start, job) >> JOB_BITS != length >> JOB_BITS:
-            start += 1
+        head = length & JOB_MASK
+        start = _start_for(graph, lengths.entered, job, head, time, length >> JOB_BITS)
         time, path[count] = start + graph.times[head], head
         job, length, count = head, avoiding(lengths.left, head, time, job), count + 1
     return count
+
+
+@inline
+def _start_for(graph: Graph, entered: Ints, tail: int, head: int, time: int, length: int) -> int:
+    """The start of `head` that gave this length to a `tail` that ends at `time`."""
+    for slot in slots(graph, head):
+        arc = graph.arcs[slot]
+        for start in range(max(time + arc.setup, arc.first), arc.last + 1 if arc.tail == tail else 0):
+            if avoiding(entered, head, start, tail) >> JOB_BITS == length:
+                return start
+    return time
 
 
 @kernel

@@ -11,6 +11,7 @@ from permopt.core.link import Link
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Ints
 from permopt.exact.scheduling.forward import Estimate
+from permopt.exact.scheduling.starts import Starts
 from permopt.exact.scheduling.timed_paths import (
     ARC,
     JOB_BITS,
@@ -26,25 +27,6 @@ from permopt.instances.scheduling import Scheduling
 _COST_BITS = 28
 MOST_PRICE = 1 << 32
 MOST_TICKS = 1 << 16  # with those two and JOB_BITS, no length overflows
-
-
-class Starts:
-    """[i, j]: the first and last start of j right after i, in schedules that beat the incumbent.
-
-    The last row is for the first job, and the last column for the finish of the last.
-    """
-
-    def __init__(self, instance: Scheduling) -> None:
-        size, times, before = instance.size, instance.times[0], instance.before()
-        self.setups = np.zeros((size + 1, size + 1), dtype=np.int64)
-        self.setups[:, :size] = instance.setup_times[instance.setup_rows]
-        latest = np.minimum(instance.deadlines, instance.horizon - before @ times) - times
-        self.first = np.tile(np.append(np.maximum(instance.releases, times @ before), 0), (size + 1, 1))
-        self.last = np.tile(np.append(latest, instance.horizon), (size + 1, 1))
-        self.last[:size, :size][before.T | np.eye(size, dtype=bool)] = -1
-
-    def cells(self, tick: int) -> int:
-        return int(np.maximum(0, self.last // tick - self.first // tick + 1).sum(dtype=float))
 
 
 class Relaxation:
@@ -72,22 +54,18 @@ class Relaxation:
         # A job that is left out may have come in between.
         setups = np.minimum(starts.setups, starts.setups[~is_kept].min(axis=0, initial=INFINITY)) // tick
         first, last = np.maximum(starts.first // tick, setups), starts.last // tick
-        is_arc = (first <= last) & is_kept & is_kept[:, None]
+        sides, tails, heads = cells = np.nonzero((first <= last) & is_kept & is_kept[:, None])
+        setups, first, last = setups[tails, heads], first[cells], last[cells]
         if is_flipped:
-            setups, first, last, is_arc = (
-                setups.T,
-                (end - last + setups).T,
-                (end - first + setups).T,
-                is_arc.T,
-            )
+            tails, heads, first, last = heads, tails, end - last + setups, end - first + setups
             costs = np.take_along_axis(costs, (end - np.arange(end + 1) - self.times[:, None]).clip(0), 1)
-        heads, tails = np.nonzero(is_arc.T)
-        arcs = np.empty(len(tails), dtype=ARC)
-        arcs["tail"] = tails
-        for field, table in (("setup", setups), ("first", first), ("last", last)):
-            arcs[field] = table[tails, heads]
-        self._cells = int((arcs["last"] - arcs["first"] + 1).sum()) + 8 * costs.size
-        return Graph(self.times, costs, np.searchsorted(heads, np.arange(len(is_kept) + 1)), arcs, is_flipped)
+        order, arcs = np.argsort(heads, kind="stable"), np.empty(len(tails), dtype=ARC)
+        arcs["tail"], arcs["setup"], arcs["first"], arcs["last"] = tails, setups, first, last
+        if not is_flipped:
+            self._places = sides[order], tails[order], heads[order]
+            self._cells = int((last - first + 1).sum()) + 8 * costs.size
+        by_head = np.searchsorted(heads[order], np.arange(len(is_kept) + 1))
+        return Graph(self.times, costs, by_head, arcs[order], is_flipped)
 
     def most(self) -> int:
         """The greatest length of a schedule that beats the incumbent."""
@@ -118,7 +96,7 @@ class Relaxation:
         sweep(self._new_graph(True), prices, self._behind, self._link)
         self._search.check()
         prune(graph, self._ahead.entered, self._behind.entered, self.most() - int(prices.sum()))
-        arcs = graph.arcs["tail"], np.repeat(np.arange(len(starts.first)), np.diff(graph.starts))
+        arcs = self._places
         starts.first[arcs] = np.maximum(starts.first[arcs], graph.arcs["first"] * tick)
         starts.last[arcs] = np.minimum(starts.last[arcs], (graph.arcs["last"] + 1) * tick - 1)
         self._graph = self._new_graph(False)
