@@ -3,7 +3,8 @@
     python benchmarks/scheduling_rules.py [--jobs N] [--draws N] [--seed N]
     python benchmarks/scheduling_rules.py --setups
 
-One thread. Releases spread over a share of the total time. A cell holds the number proved, and the longest proof.
+One thread. Releases spread over a share of the total time.
+A cell has the number proved and the longest proof.
 """
 
 import argparse

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from permopt.core.compile import inline, kernel
-from permopt.core.types import Ints
+from permopt.core.types import Flags, Ints
 
 
 class Adjacency(NamedTuple):
@@ -21,6 +21,13 @@ class Adjacency(NamedTuple):
 def directed(nodes: int, tails: Ints, heads: Ints) -> Adjacency:
     edges = np.argsort(tails, kind="stable")
     return Adjacency(np.searchsorted(tails[edges], np.arange(nodes + 1)), heads[edges], edges)
+
+
+def lists_of(table: Flags, keys: Ints | None = None) -> Adjacency:
+    """Each row's columns, by rising key."""
+    rows, columns = np.nonzero(table)
+    order = slice(None) if keys is None else np.argsort(keys[rows, columns], kind="stable")
+    return directed(len(table), rows[order].copy(), columns[order].copy())
 
 
 def undirected(nodes: int, tails: Ints, heads: Ints) -> Adjacency:

@@ -86,7 +86,7 @@ def _forward_model(instance: Scheduling, search: Search) -> SequencingModel:
     """With releases or setups, the time at which the jobs end is not known in advance."""
     from permopt.exact.scheduling.forward import model_of
 
-    search.reserve(8 * instance.size**2, "the tables of pairs")
+    search.reserve(40 * instance.size**2, "the tables of pairs")
     return model_of(instance)
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from permopt.core.compile import inline
+from permopt.core.containers.adjacency import Adjacency, lists_of, slots
 from permopt.core.containers.bit_sets import has_bit, is_subset, pack_sets
 from permopt.core.types import INFINITY, Ints
 from permopt.exact.scheduling.jobs import job_cost
@@ -39,19 +40,24 @@ class ForwardRules(NamedTuple):
     forerunners: Ints  # those, and the equal jobs of lower number
     by_release: Ints  # the latest first
     has_setups: bool
+    betters: Adjacency  # of each job: those no longer and no lighter, by due date
     estimate: Estimate
 
     def candidates(self, placed: Ints, state: Ints, cost: int, items: Ints) -> int:
         """Without setups, the machine does not idle for as long as another job would take."""
-        free, count, clear = 0, 0, INFINITY
+        free, count, clear, is_all_released = 0, 0, INFINITY, True
         for job in range(len(items)):
+            is_all_released &= has_bit(placed, job) or self.jobs.releases[job] <= state[_TIME]
             if not has_bit(placed, job) and is_subset(self.forerunners[job], placed):
                 items[free], free = job, free + 1
                 clear = min(clear, max(state[_TIME], self.jobs.releases[job]) + self.jobs.times[job])
         for place in range(free):
             job = items[count] = items[place]
             start = max(state[_TIME], self.jobs.releases[job])
-            count += self.has_setups or start < clear or start + self.jobs.times[job] == clear
+            if is_all_released:
+                count += not _has_a_better(self, placed, job, start)
+            else:
+                count += self.has_setups or start < clear or start + self.jobs.times[job] == clear
         return count
 
     def extend(self, placed: Ints, state: Ints, cost: int, item: int, upper: int) -> int:
@@ -88,6 +94,17 @@ class ForwardRules(NamedTuple):
 
 
 @inline
+def _has_a_better(rules: ForwardRules, placed: Ints, job: int, start: int) -> bool:
+    """Emmons' first rule: one that is due no later, or by the end of `job`, could take its place."""
+    jobs = rules.jobs
+    for slot in slots(rules.betters, job):
+        better = rules.betters.neighbours[slot]
+        if not has_bit(placed, better):
+            return jobs.due[better] <= max(jobs.due[job], start + jobs.times[job])
+    return False
+
+
+@inline
 def _makespan_bound(rules: ForwardRules, placed: Ints, clock: int) -> int:
     """The jobs released last, of which all but the first bring a setup."""
     bound, work, longest_setup = clock, 0, 0
@@ -120,7 +137,19 @@ def model_of(instance: Scheduling, estimate: Estimate | None = None) -> Sequenci
         pack_sets(before.T | np.tril(classes[:, None] == classes, -1)),
         np.argsort(-instance.releases, kind="stable"),
         bool(instance.setup_times.any()),
+        _betters(instance),
         estimate,
     )
     state = np.array([estimate.prices.sum(), instance.setup_rows[-1], 0])
     return SequencingModel(lambda: rules, size, state, resources=1, remembers=True)
+
+
+def _betters(instance: Scheduling) -> Adjacency:
+    """A strict order, so that some job is always left to go next."""
+    keys = np.array([instance.due[0], instance.deadlines, -instance.weights[0], instance.times[0]])
+    ranks = np.lexsort(keys).argsort()
+    is_better = ranks[:, None] > ranks
+    is_better &= instance.is_tardiness and not (instance.has_precedences or instance.setup_times.any())
+    for key in keys[1:]:
+        is_better &= key[:, None] >= key
+    return lists_of(is_better, np.broadcast_to(keys[0], is_better.shape))

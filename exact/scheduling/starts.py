@@ -28,7 +28,9 @@ class Starts:
         rows = instance.setup_rows[:-1]
         tails, heads = np.nonzero((rows[:, None] == rows) & ~instance.before())
         since, until = _better_reversed(instance, tails, heads, self.setups[tails, heads])
-        tails, heads, since, until = (each[until - since + 1 >= tick] for each in (tails, heads, since, until))
+        tails, heads, since, until = (
+            each[until - since + 1 >= tick] for each in (tails, heads, since, until)
+        )
         early, late = (0, tails, heads), (1, tails, heads)
         self.first[late], self.last[late] = np.maximum(self.first[late], until + 1), self.last[early]
         self.last[early] = np.minimum(self.last[early], since - 1)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from permopt.core.containers.adjacency import Adjacency, directed, slots
+from permopt.core.containers.adjacency import Adjacency, lists_of, slots
 from permopt.core.containers.bit_sets import has_bit, is_subset, pack_sets
-from permopt.core.types import INFINITY, MAX_TOTAL, Flags, Ints
+from permopt.core.types import INFINITY, MAX_TOTAL, Ints
 from permopt.exact.schemes.sequencing import SequencingModel
 from permopt.exact.tsptw.fronts import Fronts, timeless_fronts, way_home
 from permopt.exact.tsptw.windows import Windows, tighten
@@ -83,13 +83,6 @@ class Rounds(NamedTuple):
             if not has_bit(placed, stop):
                 return max(bound, windows.ready[stop] + windows.shortest[stop, windows.depot])
         return bound
-
-
-def lists_of(table: Flags, keys: Ints | None = None) -> Adjacency:
-    """Each row's columns, by rising key."""
-    rows, columns = np.nonzero(table)
-    order = slice(None) if keys is None else np.argsort(keys[rows, columns], kind="stable")
-    return directed(len(table), rows[order].copy(), columns[order].copy())
 
 
 def reduced_costs(windows: Windows) -> Estimate:
