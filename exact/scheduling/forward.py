@@ -82,15 +82,16 @@ class ForwardRules(NamedTuple):
                     return INFINITY
         if self.jobs.is_makespan:
             return _makespan_bound(self, placed, state[_TIME])
-        least, added, has_estimate = INFINITY, 0, len(self.estimate.left) > 0
+        least, added, left, has_estimate = INFINITY, 0, 0, len(self.estimate.left) > 0
         for job in range(len(times)):
+            left += not has_bit(placed, job)
             if has_bit(placed, job):
                 if has_estimate and self.jobs.rows[job] == state[_ROW]:  # it may have been the last
                     least = min(least, _still_to_pay(self.estimate, placed, state, job))
             elif not has_estimate:
                 start = max(state[_TIME] + self.jobs.least_setups[job], self.jobs.releases[job])
                 added += job_cost(self.jobs, job, start + times[job])
-        return cost + (least if has_estimate else added)
+        return cost + (least if has_estimate and left else added)
 
 
 @inline
@@ -127,6 +128,7 @@ def _still_to_pay(estimate: Estimate, placed: Ints, state: Ints, last: int) -> i
 
 
 def model_of(instance: Scheduling, estimate: Estimate | None = None) -> SequencingModel:
+    """No job may cost less for ending later."""
     size, before, classes = instance.size, instance.before(), instance.classes()
     if estimate is None:
         zeros = np.zeros(size, dtype=np.int64)

@@ -63,7 +63,7 @@ def _ascend(instance: Scheduling, search: Search, link: Link) -> Iterator[tuple[
     starts, work = Starts(instance), 0
     tick = _finest_tick(instance, starts, _FIRST_TICKS)
     if instance.times.min() >= tick:  # or a job that is left out could come between two
-        starts.split(instance, tick)
+        starts.split(instance, tick, search.check)
     relaxation = Relaxation(instance, starts, tick, search, link)
     prices = _guess_prices(instance, np.asarray(search.best), relaxation)
     while True:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from permopt.core.types import Ints
 from permopt.instances.scheduling import Scheduling
+
+_PAIRS_AT_ONCE = 20_000  # some 20 MB
 
 
 class Starts:
@@ -23,17 +27,18 @@ class Starts:
         self.last = np.tile(np.append(latest, instance.horizon), (2, size + 1, 1))
         self.last[0, :size, :size][before.T | np.eye(size, dtype=bool)] = self.last[1] = -1
 
-    def split(self, instance: Scheduling, tick: int) -> None:
+    def split(self, instance: Scheduling, tick: int, check: Callable[[], None] = lambda: None) -> None:
         """Cut out the times at which two neighbours should swap. No tick then lies in both windows."""
         rows = instance.setup_rows[:-1]
-        tails, heads = np.nonzero((rows[:, None] == rows) & ~instance.before())
-        since, until = _better_reversed(instance, tails, heads, self.setups[tails, heads])
-        tails, heads, since, until = (
-            each[until - since + 1 >= tick] for each in (tails, heads, since, until)
-        )
-        early, late = (0, tails, heads), (1, tails, heads)
-        self.first[late], self.last[late] = np.maximum(self.first[late], until + 1), self.last[early]
-        self.last[early] = np.minimum(self.last[early], since - 1)
+        pairs = np.argwhere((rows[:, None] == rows) & ~instance.before())
+        for part in np.array_split(pairs, 1 + len(pairs) // _PAIRS_AT_ONCE):
+            check()
+            since, until = _better_reversed(instance, part[:, 0], part[:, 1], self.setups[tuple(part.T)])
+            is_long = until - since + 1 >= tick
+            early, late = ((side, *part[is_long].T) for side in range(2))
+            self.first[late] = np.maximum(self.first[late], until[is_long] + 1)
+            self.last[late] = self.last[early]
+            self.last[early] = np.minimum(self.last[early], since[is_long] - 1)
 
     def cells(self, tick: int) -> int:
         return int(np.maximum(0, self.last // tick - self.first // tick + 1).sum(dtype=float))

@@ -35,7 +35,7 @@ _WORK_A_STATE = 8000  # comparisons of labels that take as long as the DP does t
 
 
 def solve(instance: Tsptw, search: Search, after_dp: Callable[[int], None] = lambda states: None) -> None:
-    """`after_dp` is a turn for other work, and is told how many states the DP has just had."""
+    """For two stops or more. `after_dp` is a turn for other work, and is told the states that the DP had."""
     with search.link() as link:
         _NgDp(instance, search).run(link, after_dp)
 

@@ -37,6 +37,7 @@ class Relaxation:
         size = self.size = len(windows.arcs)
         dearest = max(1, int(windows.costs[windows.arcs].max(initial=0)))
         self.shift = min(_FINEST_SHIFT, max(0, (MAX_TOTAL // (64 * size * dearest)).bit_length() - 1))
+        search.reserve(200 * size**2, "the tables of arcs")
         self.soonest, self.latest = np.full((size, size), -INFINITY), np.full((size, size), INFINITY)
         # Stops that are far apart in a good order share a bit, so a neighbourhood holds only one of them.
         self._places = order.argsort() % _BITS
@@ -75,7 +76,7 @@ class Relaxation:
         legs["soonest"], legs["latest"] = soonest, latest
         legs["banned"] = (holders[tails, places[heads]] == heads) << places[heads]
         legs["added"] = (holders[heads, places[tails]] == tails) << places[tails]
-        legs["kept"] = (holders[tails] == holders[heads]) @ (1 << np.arange(_BITS))
+        legs["kept"] = sum((held[tails] == held[heads]) << bit for bit, held in enumerate(holders.T))
         order = np.lexsort((-latest, tails))
         starts = np.searchsorted(tails[order], np.arange(self.size + 1))
         return Legs(windows.depot, int(opening), starts, legs[order]), (cells[0][order], cells[1][order])
