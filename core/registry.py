@@ -157,6 +157,8 @@ class Problem:
     endings: tuple[str, ...] = ()  # file endings that hint at this problem
     methods: list[Method] = field(default_factory=list)
     improver: Engine | None = None
+    explainer: Engine | None = None
+    finisher: str | None = None  # the model that takes over from a search that ends on a hidden fault
 
     def method(
         self, name: str, kind: Kind, source: str = "", options: tuple[Option, ...] = (), **traits: Any
@@ -185,6 +187,11 @@ class Problem:
     def improves(self, engine: _AnyEngine) -> _AnyEngine:
         """Decorates a quick local search, for `Search.improve`."""
         self.improver = engine
+        return engine
+
+    def explains(self, engine: _AnyEngine) -> _AnyEngine:
+        """Decorates an engine that keeps in `search.stats` a `reason` for `infeasible`, and any details."""
+        self.explainer = engine
         return engine
 
 

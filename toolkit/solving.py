@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -106,11 +107,29 @@ def run_solve(
         try:
             if known is not None:
                 attempt.search.offer(known)
-            return attempt.run()
+            return _past_hidden_fault(attempt.run(), attempt)
         except GridTooFine as signal:
             (subject,) = signal.args
             if attempt.search.best is not None:
                 known = attempt.search.best
+
+
+def _past_hidden_fault(result: Result, first: _Solve) -> Result:
+    """If a search ended on one that cannot be mended, an open model takes over, which cuts them off."""
+    instance, search = first.instance, first.search
+    has_ended = search.stopped_by in (None, "proof", "done", "gap") and search.best is not None
+    finisher = first.method.problem and first.method.problem.finisher
+    if not finisher or first.model or result.status == "optimal" or not has_ended:
+        return result
+    if instance.hidden_fault(instance.mended(search.best)):
+        hooks = first.hooks | ({"gap": 1} if first.method.kind == "heuristic" else {})
+        starts = [result] if result.solution else []
+        with suppress(TooLarge):
+            again = _Solve(formulate(instance, finisher), None, starts, search.budget, hooks, None).run()
+            if again.solution or not result.solution:
+                stats = again.stats | {"finished_by": again.method}
+                return replace(again, method=result.method, warm_start=result.warm_start, stats=stats)
+    return result
 
 
 class _Solve:
@@ -164,6 +183,8 @@ class _Solve:
                     answer = final_answer(self.pricing, search, self.start_report)
             if self.model and self.model.own_limit and result.status == "infeasible":
                 result = replace(result, reason=f"{result.reason} {self.model.own_limit}")
+            if not self.model and result.status == "infeasible" and not self.instance.contradiction():
+                result = self._explained(result)
             if self.ranking:
                 result, has_ended = self._ranked(self.ranking, result, answer, has_ended)
         finally:
@@ -175,6 +196,22 @@ class _Solve:
         for sentence, category in sentences.items():
             warnings.warn(sentence, category, stacklevel=4)
         return replace(result, warnings=[*result.warnings, *sentences]) if sentences else result
+
+    def _explained(self, result: Result) -> Result:
+        """In the time that is left."""
+        if not (explain := self.method.problem and self.method.problem.explainer):
+            return result
+        search, clock = Search(self.instance, self.search.budget), self.search.budget.clock
+        supervise(search, partial(explain, self.instance, search), self._announce_compiling)
+        details = dict(search.stats)
+        return replace(
+            result,
+            reason=details.pop("reason", result.reason),
+            details=details,
+            stopped_by="interrupt" if search.stopped_by == "interrupt" else result.stopped_by,
+            seconds=clock.now(),
+            compile_seconds=clock.setup_seconds(),
+        )
 
     def _ranked(self, ranking: Ranking, result: Result, answer: Any, has_ended: bool) -> tuple[Result, bool]:
         if answer is not None and result.stopped_by not in ("time", "memory", "interrupt", "callback"):
