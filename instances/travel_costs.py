@@ -184,6 +184,13 @@ class PointCosts(TravelCosts):
         places = min(wanted, math.floor(math.log10(most) - math.log10(longest)), 300)
         return Scale(Fraction(10) ** places, exact=False)
 
+    def flat_points(self) -> Array:
+        """Where they stand on a map."""
+        if self.rule.on_globe:
+            north, east = self.rule.radians(self.points).T
+            return np.column_stack([east * np.cos(north.mean()), north])
+        return np.pad(self.points, ((0, 0), (0, 1)))[:, :2]
+
     def refined(self, more_digits: int) -> PointCosts:
         return PointCosts(self.points, self.rule.name, more_digits)
 

@@ -79,6 +79,8 @@ def _lines(name: str, report: dict[str, Any], account: Account) -> Iterator[str]
 
 
 def _cell(value: Any) -> str:
+    if value is None:
+        return ""
     if isinstance(value, list):
         return ", ".join(map(_cell, value))
     text = f"{value:.10g}" if isinstance(value, float) else " ".join(str(value).split())

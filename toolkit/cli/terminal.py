@@ -67,6 +67,7 @@ def describe(instance: Instance, result: Result) -> str:
         taken = "accepted" if start["accepted"] else "not accepted"
         facts["warm start"] = f"{start['method']}, objective {as_text(start['objective'])}, {taken}"
     facts |= {name.replace("_", " "): value for name, value in result.details.items()}
+    facts.pop("timetable", None)  # the sketch shows it
     dates, sketch = facts.pop("dates", None), None
     plan = facts.pop("plan", None)
     if result.solution:

@@ -8,6 +8,7 @@ import numpy as np
 
 from permopt.core.types import Ints, Reals
 from permopt.instances.cities import Cities
+from permopt.instances.travel_costs import PointCosts
 from permopt.plots.style import INK, MOST_NAMES, MUTED, name_points
 
 _MOST_SCALED = 1000  # cities whose places are worked out from their costs
@@ -37,11 +38,8 @@ def draw_route(axes: Any, places: Reals, order: Ints, colour: str, closed: bool 
 def _places(cities: Cities) -> Reals:
     if cities.display is not None:
         return cities.display
-    if cities.points is not None and cities.rule is not None:
-        if cities.rule.on_globe:
-            north, east = cities.rule.radians(cities.points).T
-            return np.column_stack([east * np.cos(north.mean()), north])
-        return np.pad(cities.points, ((0, 0), (0, 1)))[:, :2]
+    if isinstance(cities.costs, PointCosts):
+        return cities.costs.flat_points()
     if cities.costs.complete and 2 < cities.size <= _MOST_SCALED:
         return classical_scaling(cities.matrix - min(cities.matrix.min(), 0))
     turn = 2 * np.pi * np.arange(cities.size) / cities.size

@@ -115,6 +115,12 @@ class Columns:
             row: cell for row, cell in enumerate(self.cells(role)) if role.blank is None or not is_blank(cell)
         }
 
+    def apart_from(self, roles: Sequence[Role]) -> Columns:
+        """The other columns, whose `axis` is their own."""
+        part = copy.copy(self)
+        part._places = {role: place for role, place in self._places.items() if role not in roles}
+        return part
+
     def _measure(self, role: Role) -> Measure:
         rows, cells = list(filled := self._filled(role)), list(filled.values())
         return measure(

@@ -19,7 +19,7 @@ from permopt.core.types import Array
 from permopt.instances.formats.source import Source, once
 from permopt.instances.formats.tables.account import SHOWN_COLUMNS, SHOWN_ROWS, SeenColumn, SeenTable
 from permopt.instances.formats.tables.cells import BLANKS, UNUSED, is_number, is_total_word
-from permopt.instances.formats.tables.columns import show_columns
+from permopt.instances.formats.tables.columns import Columns
 from permopt.instances.formats.tables.contents import is_word
 from permopt.instances.formats.tables.headings import Likeness, is_aside, resembles, unit_in
 from permopt.instances.formats.tables.matching import Match
@@ -32,7 +32,7 @@ from permopt.instances.formats.tables.matrix_layout import (
 from permopt.instances.formats.tables.measures import in_one_unit, quantities
 from permopt.instances.formats.tables.quantities import parse_quantity
 from permopt.instances.formats.tables.roles import Dimension, Role, Shape
-from permopt.instances.formats.tables.shapes import FACILITY_RULES, STOP_RULES
+from permopt.instances.formats.tables.shapes import FACILITY_RULES, STOP_RULES, STOP_TIMES
 from permopt.instances.formats.tables.sheets import tables, two_sheets
 from permopt.instances.formats.tables.table import NO_HEADER, Row, Table, columns_of
 from permopt.instances.formats.tables.units import Unit
@@ -48,6 +48,7 @@ class Matrix(NamedTuple):
     labels: list[str] | None
     unit: Unit | None = None
     is_mirrored: bool = False
+    beside: Columns | None = None  # the other columns of its table
 
 
 class _Found(NamedTuple):
@@ -96,7 +97,7 @@ def read_matrix(
     """
     found = find_matrix(source) if table is None else _beside_extras(table)
     found.whole.use()
-    _account_for_extras(found, rules)
+    beside = _account_for_extras(found, rules)
     matrix = _values(found.table, found.layout, blank, mirror, _Cells(found.table, found.layout, dimension))
     names = matrix.labels or [str(k + 1) for k in range(len(matrix.values))]
     first, symbol = matrix.values[:SHOWN_ROWS], matrix.unit and matrix.unit.symbol
@@ -105,7 +106,7 @@ def read_matrix(
         shown.append(SeenColumn(name, "matrix", first[:, k].tolist(), symbol))
     title = f"a matrix of {len(names)} columns" + ", mirrored from a triangle" * matrix.is_mirrored
     source.account.tables.append(SeenTable(found.whole.name, title, len(names), shown))
-    return matrix
+    return matrix._replace(beside=beside)
 
 
 def is_half_zero(values: Array) -> bool:
@@ -207,19 +208,20 @@ def _is_no_item(table: Table, header: Row, place: int, body: list[Row]) -> bool:
     if place in table.account.ignored_among(header.cells):
         return True
     is_rule = len(heading) > 1 and resembles(heading, *STOP_RULES, *FACILITY_RULES, least=Likeness.SYNONYM)
+    is_rule |= len(heading) > 1 and resembles(heading, *STOP_TIMES)
     return is_rule or is_aside(heading) or is_total_word(heading) or not any(map(is_number, cells))
 
 
-def _account_for_extras(found: _Found, rules: Sequence[Role]) -> None:
+def _account_for_extras(found: _Found, rules: Sequence[Role]) -> Columns | None:
     if not found.extras:
-        return
+        return None
     table, header = found.whole, found.header or NO_HEADER
     width, kept = found.extras[-1] + 1, set(found.extras)
     below = (row for row in table if row.line > header.line)
     rows = [Row(row.line, [row.cell(k) if k in kept else "" for k in range(width)]) for row in below]
-    headings, shape = header.padded(width), Shape("", tuple(rules))
+    headings, shape = header.padded(width), Shape("columns beside the matrix", tuple(rules))
     match = Match(headings, columns_of(rows), shape, table, among=found.extras)
-    show_columns(table, "columns beside the matrix", header, match, rows)
+    return Columns(table, header, match, rows, shape, None)
 
 
 class _Cells:

@@ -26,6 +26,8 @@ from permopt.instances.formats.tables.shapes import (
     PAIRED,
     PLANE,
     POINTS,
+    STOP_TIMES,
+    TIMED_POINTS,
     X,
     Y,
     Z,
@@ -42,6 +44,7 @@ class Points(NamedTuple):
     rule: str
     labels: Names
     depot: int | None
+    table: Columns
 
 
 def has_points(source: Source, least: Likeness = Likeness.LOOSE) -> bool:
@@ -59,14 +62,15 @@ def has_bare_points(source: Source, most_axes: int = 3) -> bool:
     return False
 
 
-def read_points(source: Source) -> Points:
+def read_points(source: Source, is_timed: bool = False) -> Points:
     clear = [shape for shape in POINTS if has_columns(source, shape, Likeness.PHRASE)]
     if GLOBE in clear and PLANE in clear:
         raise source.error(
             "found both x, y and lat, lon; keep one pair of columns, and drop the other with --ignore"
         )
     shape = (clear or [shape for shape in POINTS if has_columns(source, shape)] or [PLANE])[0]
-    table = read_columns(source, shape)
+    whole = read_columns(source, TIMED_POINTS[shape] if is_timed else shape)
+    table = whole.apart_from(STOP_TIMES)
     check_size(len(table), "points", MAX_SPARSE_ITEMS)
     axes = _headed_as_degrees(table)
     on_globe = shape is GLOBE or axes is not None
@@ -82,7 +86,8 @@ def read_points(source: Source) -> Points:
         expected = f"degrees within {_MOST_DEGREES[axis]} of zero{', or the heading x,y' * (shape is PAIRED)}"
         role = COORDINATES if shape is PAIRED else (axes or GLOBE.required)[axis]
         raise table.error(role, row, f"found {coordinates[row, axis]}; expected {expected}")
-    return Points(coordinates, "great-circle" if on_globe else "euclidean", table.labels(), _depot(table))
+    rule = "great-circle" if on_globe else "euclidean"
+    return Points(coordinates, rule, table.labels(), marked_depot(table), whole)
 
 
 def _headed_as_degrees(table: Columns) -> tuple[Role, Role] | None:
@@ -124,7 +129,7 @@ def _pairs(table: Columns) -> tuple[Reals, bool]:
     return values, on_globe
 
 
-def _depot(table: Columns) -> int | None:
+def marked_depot(table: Columns) -> int | None:
     if DEPOT not in table:
         return None
     cells = [cell.lower() for cell in table.cells(DEPOT)]

@@ -117,7 +117,7 @@ _WINDOWS = (
     "time from, time to"
 )
 STOP_RULES = (
-    not_yet("window", _WINDOWS, "time windows"),
+    refused("window", _WINDOWS, "gives time windows, which only --problem tsptw honours"),
     refused("demand", "capacity, load, =pickup, =delivery, =deliveries", f"gives loads, and {NO_CAPACITIES}"),
     refused("predecessors", _LINKS, "gives precedences, which a tour takes from --before A:B"),
     not_yet("priority", "urgency, importance, prize, profit, reward, penalty", "priorities", "constant"),
@@ -131,6 +131,53 @@ PLANE = Shape(
 GLOBE = Shape("places on the globe", (STOP, IDENTIFIER, LATITUDE, LONGITUDE, DEPOT, *STOP_RULES))
 PAIRED = Shape("coordinates in one cell", (STOP, IDENTIFIER, COORDINATES, DEPOT, *STOP_RULES))
 POINTS = (GLOBE, PLANE, PAIRED)
+
+# Stops with time windows
+
+
+def _window_ends(words: str) -> str:
+    return ", ".join(f"{each} {word}" for word in words.split() for each in ("window", "time window", "tw"))
+
+
+READY = Role(
+    "ready",
+    "moment",
+    "ready time, earliest, earliest start, earliest arrival, release, release time, release date, open, "
+    "opens, opening, not before, available from, available, start after, time from, start time, =start, "
+    f"=from, =early, {_window_ends('start begin open from early')}, fruhestens",
+    "When service may begin; no limit if empty",
+    "time",
+)
+LATEST = Role(
+    "due",
+    "moment",
+    "due time, due date, deadline, latest, latest start, latest arrival, close, closes, closing, not after, "
+    "available until, arrive by, deliver by, needed by, need by, required by, time to, end time, =end, =to, "
+    f"=until, =late, {_window_ends('end close to until late')}, spatestens, frist",
+    "When service must have begun; no limit if empty",
+    "time",
+)
+SERVICE = Role(
+    "service",
+    "number",
+    "service time, service duration, duration, dwell, dwell time, stop time, =stay, visit time, "
+    "visit duration, time on site, handling, unloading, processing time, =time, =minutes, =mins, dauer",
+    "How long the stop takes",
+    "time",
+)
+WINDOW = Role(
+    "window",
+    "text",
+    "=time window, =tw, =delivery window, =time slot, =slot, =opening hours, =hours",
+    "Ready and due in one cell, such as 8:00-9:30",
+)
+STOP_TIMES = (READY, LATEST, SERVICE, WINDOW)
+_EITHER_END = "gives times that could open or close a window, as --column ready=HEADING or due=HEADING tells"
+TIMED_RULES = (*STOP_TIMES, refused("other times", _WINDOWS, _EITHER_END), *STOP_RULES[1:])
+TIMED_POINTS = {
+    shape: Shape(f"{shape.title} with windows", (*shape.honoured, *TIMED_RULES)) for shape in POINTS
+}
+TIMED_POINTS[PLANE] = replace(TIMED_POINTS[PLANE], bare=PLANE.bare)
 
 # Lists of pairs
 
