@@ -12,6 +12,7 @@ from permopt.instances.formats.tables.matrix import is_matrix_of_values
 from permopt.instances.formats.tables.points import has_bare_points, has_points
 from permopt.instances.formats.tables.roles import Shape
 from permopt.instances.formats.tables.shapes import FROM, PLACES, TO, TRAVEL
+from permopt.instances.formats.tables.windows import has_timed_points
 from permopt.instances.formats.tsplib import format_tours, read_tours, tsplib_type
 from permopt.instances.precedences import named_pairs
 from permopt.instances.tsp import Tsp
@@ -27,7 +28,7 @@ def recognise(source: Source) -> int:
     if kind := tsplib_type(source):
         return CERTAIN if kind in TOUR_TYPES else NO if kind == "SOP" else POSSIBLE  # to be refused by name
     if has_points(source, Likeness.PHRASE) or has_columns(source, _TRAVELS, Likeness.PHRASE):
-        return CERTAIN
+        return POSSIBLE if has_timed_points(source) else CERTAIN
     is_possible = has_points(source) or is_matrix_of_values(source) or has_bare_points(source, 2)
     return POSSIBLE if is_possible else NO
 

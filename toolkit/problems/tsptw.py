@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from permopt.core.registry import Option, Parts, Problem
+from permopt.core.registry import Engine, Option, Parts, Problem
+from permopt.problems._common import lexisearches
 
 if TYPE_CHECKING:
     from permopt.core.search import Search
     from permopt.instances.tsptw import Tsptw
 
+_DESROSIERS = "Desrosiers, Dumas, Solomon and Soumis 1995"
+
 
 def _parts() -> Parts:
     from permopt.instances.tsptw import Tsptw
+    from permopt.plots.tsptw import draw
 
-    return Parts(Tsptw, lambda *_: None)
+    return Parts(Tsptw, draw)
 
 
 PROBLEM = Problem(
@@ -22,14 +26,69 @@ PROBLEM = Problem(
     "A round with time windows: from a depot to every stop within its window, and back",
     _parts,
     flags=(
+        Option("travel", "travel times or distances for a table of stops: a matrix or a list", is_file=True),
+        Option("speed", "turns distances into times, such as '40 km/h'"),
         Option("start", "the depot; by default the first stop", str),
         Option("objective", "the total travel, or the time of return", choices=("travel", "finish")),
     ),
     endings=(".tw",),
     starts=(),
+    finisher="cp",
 )
+
+
+@PROBLEM.method("dp", "exact", "Dumas, Desrosiers, Gélinas and Solomon 1995")
+def dp() -> Engine:
+    """Dynamic programming over the sets of stops that have been served."""
+    from permopt.exact.tsptw.rounds import model_of
+
+    return lambda tsptw, search: model_of(tsptw, search.check).dp().run(search)
+
+
+@lexisearches(PROBLEM)
+def lexisearch() -> Engine:
+    from permopt.exact.tsptw.rounds import model_of
+
+    def solve(tsptw: Tsptw, search: Search, **options: Any) -> None:
+        search.prove_root(tsptw.simple_bound())
+        model_of(tsptw, search.check).lexisearch(tsptw, search, **options)
+
+    return solve
+
+
+@PROBLEM.method("mip:cuts", "mip", f"{_DESROSIERS}; Balas, Fischetti and Pulleyblank 1995")
+def mip_cuts() -> Engine:
+    """Arcs and start times, with subtour and precedence cuts added in rounds."""
+    from permopt.models.tsptw.big_m import BigMCuts
+
+    return BigMCuts
+
+
+@PROBLEM.method("mip:big-m", "mip", _DESROSIERS)
+def mip_big_m() -> Engine:
+    """The same with no cuts."""
+    from permopt.models.tsptw.big_m import BigM
+
+    return BigM
+
+
+@PROBLEM.method("cp", "cp")
+def cp() -> Engine:
+    """A circuit, whose arcs push the start times."""
+    from permopt.models.tsptw.circuit import Circuit
+
+    return Circuit
+
+
+@PROBLEM.explains
+def explain(tsptw: Tsptw, search: Search) -> None:
+    from permopt.exact.tsptw import conflicts
+
+    conflicts.explain(tsptw, search)
 
 
 @PROBLEM.auto
 def auto(tsptw: Tsptw, search: Search) -> None:
-    """The methods in turn."""
+    """The DP, and lexisearch if that does not fit."""
+    search.attempt(dp, tsptw)
+    lexisearch(tsptw, search)

@@ -1,0 +1,1 @@
+"""Models of a round with time windows."""
