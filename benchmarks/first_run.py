@@ -41,6 +41,8 @@ def jobs() -> Iterator[tuple[str, Any]]:
     signed = np.random.default_rng(0).integers(-(10**9), 10**9, (SIZE, SIZE))
     yield "spread, either sign", permopt.Salesmen(signed, salesmen=2, objective="spread")
     yield "given sizes", permopt.Salesmen(matrix + matrix.T, sizes=[5, 6])
+    windows = matrix[0], matrix[0] + 400
+    yield "finish", permopt.Tsptw(matrix, *windows, objective="finish")
     yield "dense", permopt.Lop(matrix)
     yield "sparse", permopt.Lop(rng.random((SIZE, SIZE)) < 0.2)
     yield "two machines", permopt.Scheduling(*matrix[:3], machines=2)

@@ -20,6 +20,7 @@ SIZES = {
     "tsp": 150,
     "bottleneck": 200,
     "salesmen": 100,
+    "tsptw": 40,
     "sop": 40,
     "lop": 80,
     "seriation": 20,

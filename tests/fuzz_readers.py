@@ -94,6 +94,7 @@ _WORDS = (
 _HEAD = "NAME: a\nTYPE: {}\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: {}\n"
 _EXPLICIT = "EXPLICIT\nEDGE_WEIGHT_FORMAT: {}\nEDGE_WEIGHT_SECTION"
 BENCHMARK_FILES = {
+    "windows": [("tsptw", "3\n0 1 2.5\n1 0 2\n2 2 0\n0 99\n1 5\n2 9\n# a remark\n", {})],
     "tsplib": [
         (
             "salesmen",
@@ -194,6 +195,8 @@ BENCHMARK_FILES = {
         ),
         ("scheduling", "job,a,b\ndays,1,2\nwieght,$3,$4\ndue (wk),1,0.5\n", {}),
         ("junction", "train,arrival,time_s\na,8:00,20\nb,8:01:30,30\n", {"start": "8:00"}),
+        ("tsptw", "stop,lat,lon,opens,due,service\na,1,2,8:00,,\nb,1.1,2,8:30,9:15,5 min\n", {"speed": "40"}),
+        ("tsptw", "min,a,b,window\na,0,3,0-50\nb,4,0,5 to 9\n", {"start": "b"}),
         ("tsp", "km,a,b,note\na,0,3 km,x y\nb,500 m,0,\n", {}),
         ("seriation", "No,scene,duration,a,b,note\n1,p,1:30,x,,old\n2,q,0:20,x,x,\n,fee,,2,3\n", {}),
     ],

@@ -13,7 +13,7 @@ NAMES = ["Zürich", "São Paulo", "Köln, Süd", "Málaga", '=1+"1"', "<b>$x^$"]
 SIZE = len(NAMES)
 PROBLEMS = (
     *("tsp", "bottleneck", "salesmen", "sop", "lop", "seriation"),
-    *("scheduling", "junction", "balancing", "binpacking", "qap", "mwcs"),
+    *("scheduling", "junction", "balancing", "binpacking", "qap", "mwcs", "tsptw"),
 )
 
 
@@ -53,6 +53,12 @@ def story(problem, seed=0, scale=Decimal("0.25"), shift=0):
         case "junction":
             rows = table(["unit", "release", "time"], lambda k: [draw(0, 20, shift), draw(1, 9)])
             return Story(rows, {"delays": matrix(lambda: draw(0, 6))}, 1)
+        case "tsptw":
+            rows = table(
+                ["stop", "ready", "due"],
+                lambda k: [draw(0, 30), draw(200, 300, (SIZE + 1) * shift) * (2 - bool(k))],
+            )
+            return Story(rows, {"travel": costs}, SIZE)
         case "balancing":
             header = ["task", "time", "predecessors"]
             rows = table(

@@ -13,6 +13,8 @@ import networkx as nx
 import numpy as np
 
 import permopt
+from cases.tsptw import price as price_round
+from cases.tsptw import rounds
 
 RATIONAL = [Fraction(1, 100), Fraction(3, 5), Fraction(5, 3), Fraction(4 * 10**7)]
 # These mean the decimals that they print as, which no grid holds.
@@ -182,6 +184,20 @@ def junction(numbers):
         return max(ends.values())
 
     return Case(permopt.Junction(*map(floats, (releases, times, delays))), price, permutations(range(5)))
+
+
+def tsptw(numbers):
+    travel, ready, service = numbers(5, 5), [0, *numbers(4)], [0, *numbers(4)]
+    legs = [[travel[i - 1, i] for i in range(1, last + 1)] + service[:last] for last in range(5)]
+    due = [
+        None,
+        *(max(numbers.limit(legs[i]), ready[i]) if numbers.chance(0.4) else None for i in range(1, 5)),
+    ]
+    objective = numbers.one_of("travel", "finish")
+    instance = permopt.Tsptw(*map(floats, (travel, ready, due, service)), objective=objective)
+    return Case(
+        instance, lambda order: price_round(order, travel, ready, due, service, objective), rounds(5, 0)
+    )
 
 
 def _step_function(numbers, terms):

@@ -91,6 +91,10 @@ def tiny(problem, rng, is_plain=False):
             )
         case "junction":
             return permopt.Junction(numbers(4), numbers(4), numbers(4, 4, low=0))
+        case "tsptw":
+            ready, objective = numbers(5, low=0, high=20), str(rng.choice(["travel", "finish"]))
+            due = [None, None, *ready[2:] + ready[0] + numbers(3, low=45, high=70)]
+            return permopt.Tsptw(costs, ready, due, [0, *numbers(4, high=4)], objective=objective)
         case "balancing":
             times, limit = numbers(4, high=8), {"cycle": 10 * step} if rng.random() < 0.5 else {"stations": 3}
             return permopt.Balancing(times, before=[(2, 0)], **limit)
@@ -138,8 +142,9 @@ def draw(problem, method, rng):
         found = getattr(model if is_cp else model.pyomo, name)
         return dict(enumerate(found) if isinstance(found, list) else found.items())
 
-    if problem in ("tsp", "bottleneck", "sop"):
-        return Case(model, family("x"), lambda order: Counter(pairwise([*order, order[0]])))
+    if problem in ("tsp", "bottleneck", "sop", "tsptw"):
+        may_wait = problem == "tsptw" and instance.objective == "finish"
+        return Case(model, family("x"), lambda order: Counter(pairwise([*order, order[0]])), may_wait)
     if problem == "salesmen":
         layers = {(r, *arc): x for r, xs in enumerate(model.x) for arc, x in xs.items()}
         numbered, depot = len(model.x) > 1, instance.start

@@ -13,10 +13,9 @@ from permopt.core.search import Search
 from permopt.core.types import INFINITY
 from permopt.exact.schemes import depth_first, tree_search
 from permopt.exact.tsp import eastman
+from permopt.problems import problems
 
-PROBLEMS = (
-    "tsp sop salesmen bottleneck qap lop scheduling seriation junction balancing binpacking mwcs".split()
-)
+PROBLEMS = list(problems())
 TREES = [
     ("tsp", "little"),
     ("tsp", "eastman"),

@@ -22,6 +22,7 @@ BUILDERS = {
     "seriation": lambda main, flags: permopt.Seriation(main),
     "scheduling": lambda main, flags: permopt.Scheduling(main),
     "junction": lambda main, flags: permopt.Junction(main, delays=pd.read_csv(flags["delays"], index_col=0)),
+    "tsptw": lambda main, flags: permopt.Tsptw(pd.read_csv(flags["travel"], index_col=0), main),
     "balancing": lambda main, flags: permopt.Balancing(main, flags["cycle"]),
     "binpacking": lambda main, flags: permopt.BinPacking(main, flags["capacity"]),
     "qap": lambda main, flags: permopt.Qap(main, pd.read_csv(flags["distances"], index_col=0)),

@@ -142,8 +142,8 @@ def test_routing_services(read, document, flags, warning):
         ({"durations": [[0, 1, 2], [1, 0, 2]]}, "as many entries"),
         ({"distance_matrix": WAYS, "demands": [0, 4]}, "'demands'.*PyVRP"),
         (
-            {"type": "FeatureCollection", "features": [FEATURES[0] | {"properties": {"opens": "9:00"}}]},
-            "'opens'",
+            {"type": "FeatureCollection", "features": [FEATURES[0] | {"properties": {"demand": 9}}]},
+            "'demand'",
         ),
         ({"problem": "tsp", "data": {}}, '"format" version'),
     ],

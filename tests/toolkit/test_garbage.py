@@ -22,6 +22,7 @@ OVERSIZED = {
     "seriation": f"film\n{HUGE}\n{HUGE}\n1 0 1\n",
     "scheduling": "time,due\n" + "1,2\n" * 100_001,
     "junction": "release,time\n" + "1,2\n" * 10_001,
+    "tsptw": "x,y,due\n" + "1,2,3\n" * 10_001,
     "balancing": f"<number of tasks>\n{HUGE}\n<cycle time>\n9\n<task times>\n1 4\n"
     "<precedence relations>\n<end>\n",
     "binpacking": f"{HUGE}\n10\n1\n",

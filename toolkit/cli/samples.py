@@ -27,6 +27,7 @@ def samples() -> Iterator[Instance]:
     yield permopt.Bottleneck(matrix)
     yield permopt.Salesmen(few, salesmen=2, objective="spread")
     yield permopt.Salesmen(few, salesmen=2, objective="longest")
+    yield permopt.Tsptw(few, due=few[0] + 2000, objective="finish")
     yield permopt.Lop(rng.random((120, 120)) < 0.025)
 
     yield permopt.Scheduling(few[0], few[1], few[2], machines=2)
