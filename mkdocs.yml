@@ -39,6 +39,7 @@ nav:
       - problems/tsp-heuristics.md
       - problems/bottleneck.md
       - problems/salesmen.md
+      - problems/tsptw.md
       - problems/sop.md
       - problems/lop.md
       - problems/seriation.md
