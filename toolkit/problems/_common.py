@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from permopt.core.errors import InputError
-from permopt.core.registry import Engine, Method, Option, Problem, count, switch
+from permopt.core.registry import Engine, Method, Option, Problem, count, integer, switch
 
 if TYPE_CHECKING:
     from permopt.core.search import Search
@@ -25,6 +25,15 @@ START = Option("start", "the date or time of day at which work begins, for a tab
 FEW_ITEMS = 12
 
 _NO_LEADERS = "No search table: the search ended before its first leader, at the root's bound or a limit."
+
+
+def _kicks(given: Any) -> int:
+    if not str(given).strip().removeprefix("+").isdecimal():
+        raise InputError(f"--kicks is {given!r}; expected a whole number, zero or more")
+    return integer(given)
+
+
+KICKS = Option("kicks", "how many kicks follow the first descent", _kicks)
 
 
 def named_values(given: Any) -> list[Any]:

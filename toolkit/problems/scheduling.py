@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from permopt.core.errors import InputError
-from permopt.core.registry import Engine, Option, Parts, Problem, count, integer
-from permopt.problems._common import CONGRAM, HELD_KARP, START, departs, if_few, lexisearches
+from permopt.core.registry import Engine, Option, Parts, Problem, count
+from permopt.problems._common import CONGRAM, HELD_KARP, KICKS, START, departs, if_few, lexisearches
 
 if TYPE_CHECKING:
     from permopt.core.search import Search
@@ -65,16 +64,9 @@ def _unfit_for_ordering(instance: Any) -> str | None:
     return _several_machines(instance)
 
 
-def _kicks(given: Any) -> int:
-    if not str(given).strip().removeprefix("+").isdecimal():
-        raise InputError(f"--kicks is {given!r}; expected a whole number, zero or more")
-    return integer(given)
-
-
 _MOVES = Option("moves", "what a step combines; the thesis has swaps", choices=("swaps-and-shifts", "swaps"))
 _SINGLE_MOVES = Option("moves", "what a step chooses from", choices=("swaps", "swaps-and-shifts"))
-_KICKS = Option("kicks", "how many kicks follow the first descent", _kicks)
-_BASELINE = (_SINGLE_MOVES, _KICKS)
+_BASELINE = (_SINGLE_MOVES, KICKS)
 
 
 def _parts() -> Parts:
@@ -168,7 +160,7 @@ def apparent_urgency() -> Engine:
     return solve
 
 
-@PROBLEM.method("dynasearch", "heuristic", f"{CONGRAM}, 5.2-5.3", (_MOVES, _KICKS), refuses=_several_machines)
+@PROBLEM.method("dynasearch", "heuristic", f"{CONGRAM}, 5.2-5.3", (_MOVES, KICKS), refuses=_several_machines)
 @departs("shifts too by default; back to the best after five descents without a gain")
 def dynasearch() -> Engine:
     """Iterated dynasearch, with kicks of six swaps."""
@@ -203,7 +195,7 @@ def successive_dp() -> Engine:
     return solve
 
 
-@PROBLEM.method("or-opt", "heuristic", "Or 1976", (_KICKS,), refuses=_unfit_for_or_opt)
+@PROBLEM.method("or-opt", "heuristic", "Or 1976", (KICKS,), refuses=_unfit_for_or_opt)
 def or_opt() -> Engine:
     """For releases, setups and deadlines: iterated moves of up to three jobs, swaps and reversals."""
     from permopt.exact.scheduling.forward import model_of

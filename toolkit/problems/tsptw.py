@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from permopt.core.registry import Engine, Option, Parts, Problem
-from permopt.problems._common import lexisearches
+from permopt.problems._common import KICKS, departs, if_few, lexisearches
 
 if TYPE_CHECKING:
     from permopt.core.search import Search
     from permopt.instances.tsptw import Tsptw
 
+_STATES_A_KICK = 100  # local search then has about a third of the DP's time
 _DESROSIERS = "Desrosiers, Dumas, Solomon and Soumis 1995"
 
 
@@ -32,9 +33,18 @@ PROBLEM = Problem(
         Option("objective", "the total travel, or the time of return", choices=("travel", "finish")),
     ),
     endings=(".tw",),
-    starts=(),
+    starts=("local-search",),
     finisher="cp",
 )
+
+
+@PROBLEM.method("ng-dp", "exact", "Baldacci, Mingozzi and Roberti 2012")
+@departs("prices come from the r-algorithm, not from column generation, and the neighbourhoods grow")
+def ng_dp() -> Engine:
+    """The DP, bounded by paths that keep the windows but may skip and repeat stops."""
+    from permopt.exact.tsptw.ng_dp import solve
+
+    return solve
 
 
 @PROBLEM.method("dp", "exact", "Dumas, Desrosiers, Gélinas and Solomon 1995")
@@ -80,6 +90,19 @@ def cp() -> Engine:
     return Circuit
 
 
+@PROBLEM.method("local-search", "heuristic", "Or 1976", (KICKS,))
+def local_search() -> Engine:
+    """Iterated moves of up to three stops and reversals, which lower the lateness first."""
+    from permopt.heuristics.tsptw.time_warp import local_search
+
+    return local_search
+
+
+@PROBLEM.improves
+def _polish(tsptw: Tsptw, search: Search) -> None:
+    local_search(tsptw, search, kicks=0)
+
+
 @PROBLEM.explains
 def explain(tsptw: Tsptw, search: Search) -> None:
     from permopt.exact.tsptw import conflicts
@@ -89,6 +112,16 @@ def explain(tsptw: Tsptw, search: Search) -> None:
 
 @PROBLEM.auto
 def auto(tsptw: Tsptw, search: Search) -> None:
-    """The DP, and lexisearch if that does not fit."""
-    search.attempt(dp, tsptw)
+    """Local search, in turn with the DP under an ever stronger bound."""
+
+    def kick(states: int) -> None:
+        search.attempt(local_search, tsptw, 0.3, kicks=states // _STATES_A_KICK)
+
+    if_few(dp, tsptw, search)
+    search.attempt(local_search, tsptw, 0.3, kicks=tsptw.size)
+    search.attempt(ng_dp, tsptw, after_dp=kick)
+    with search.phase(0.8) as phase:  # the DP did not fit, so a proof is unlikely
+        phase.is_main = True
+        local_search(tsptw, phase)
+    search.check()
     lexisearch(tsptw, search)
