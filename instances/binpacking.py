@@ -157,10 +157,11 @@ class BinPacking(Packing):
         """With rules, a bin that only the rounding lets fit gives up its last item to a new one."""
         if self.unit.exact or not self._has_rules:
             return super().mended(solution)
+        given = solution
         while self.hidden_fault(solution):
             tight = [p for p in np.flatnonzero(np.less(*self._ranks(solution))) if len(solution[p]) > 1]
             if not tight:
-                break  # the stock has run out, so the fault stays
+                return given  # the stock has run out; this one at least fits on the grid
             solution = [*solution, *(solution[place][-1:] for place in tight)]
             for place in tight:
                 solution[place] = solution[place][:-1]

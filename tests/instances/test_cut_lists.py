@@ -138,6 +138,13 @@ def test_no_bar_is_overfull_by_less_than_the_grid(excess):
     assert result.status == ("unknown" if excess > 0 else "optimal")
 
 
+def test_a_start_that_cannot_be_mended_still_has_a_price():
+    sizes = [2**0.5, 3**0.5]
+    instance = BinPacking(sizes, stock={"length": [sum(sizes) - 1e-13], "count": [1]})
+    assert instance.objective_of(instance.mended(instance.check([[0, 1]]))) == pytest.approx(sum(sizes))
+    assert permopt.solve(instance, "lexisearch").status == "unknown"
+
+
 def test_the_plan_is_in_the_details_the_answer_the_table_and_the_picture(examples, tmp_path, capsys):
     rules = ["--by", "profile", "--stock", str(examples / "pergola-stock.csv"), "--kerf", "3"]
     solve = ["solve", str(examples / "pergola-cuts.csv"), *rules]
