@@ -57,7 +57,7 @@ STOCK = Shape(
 )
 
 _APART = tuple(Role(name, "text") for name in ("by", "then by", "thirdly by", "fourthly by"))
-_NO_LIMIT = NOTHING | {"unlimited", "any", "inf", "∞"}
+_NO_LIMIT = {"", "nan", "null", "unlimited", "no limit", "any", "inf", "∞"}
 _PER_UNIT = re.compile(
     r"(?i)(\bper|\bpro|/)[\s_]*(l?m|mm|cm|lfm|met(re|er)|l?ft|foot|in|inch|kg|lb|length)\b"
 )
@@ -126,6 +126,9 @@ def read_stock(source: Source, items: Columns | None, by: Sequence[str]) -> dict
         stock["price"] = table.numbers(PRICE, least=0)
     if ON_HAND in table:
         is_open = [cell.lower() in _NO_LIMIT for cell in table.cells(ON_HAND)]
+        for row, cell in enumerate(table.cells(ON_HAND)):
+            if cell.lower() in NOTHING - _NO_LIMIT:  # a spreadsheet may show zero as a dash
+                raise table.error(ON_HAND, row, f"found {cell!r}; write 0 for none, or nothing for no limit")
         cells = [
             "0" if is_blank else cell for is_blank, cell in zip(is_open, table.cells(ON_HAND), strict=True)
         ]

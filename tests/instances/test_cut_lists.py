@@ -64,6 +64,8 @@ def test_the_table_may_hold_the_kerf_and_each_materials_length(cut_list):
         ("length,price per m\n2400,3\n", {"by": "wood"}, "'price per m'.*one bar"),
         ("length,foo\n2400,3\n3600,4\n", {"by": "wood"}, "'foo'.*price or the count"),
         ("length,count\n2400,1.5\n", {"by": "wood"}, "stock counts.*whole number"),
+        ("length,on hand\n2400,none\n3600,4\n", {"by": "wood"}, "'none'; write 0"),
+        ("length,on hand\n2400,-\n3600,4\n", {"by": "wood"}, "'-'; write 0"),
         ("length,grade\n2400,A\n3600,B\n", {"by": "wood"}, "'grade'.*--by"),
         ("length,wood\n2400,oak\n", {"by": "wood,qty"}, "all or none"),
     ],
