@@ -114,6 +114,9 @@ def read_stock(source: Source, items: Columns | None, by: Sequence[str]) -> dict
     table, headings, materials = read_apart(source, STOCK, by)
     if 0 < len(headings) < len(by):
         raise source.error(f"found only {headings[0]!r} of the columns of --by; expected all or none")
+    used = sum(role in table for role in (LENGTH, PRICE, ON_HAND))
+    if by and not headings and len(source.account.tables[-1].columns) > used:  # another may hold them
+        source.warn(f"{source.name} has no column {by[0]!r:.40}, so every material may be cut from every row")
     lengths, unit = table.numbers(LENGTH, least=0), table.axis.unit
     if unit and not (items and items.axis.unit):
         table.warn(LENGTH, f"is in {unit.symbol}, and the sizes, which have no unit, are read so too")

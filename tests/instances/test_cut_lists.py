@@ -75,6 +75,13 @@ def test_what_cannot_be_honoured_is_named(cut_list, stock, flags, message):
         cut_list(stock, **flags)
 
 
+@pytest.mark.filterwarnings("ignore::permopt.InputWarning")
+@pytest.mark.parametrize("heading", ["name", "type", "description"])
+def test_stock_whose_materials_have_another_heading_is_doubted(cut_list, heading):
+    instance = cut_list(f"{heading},length\noak,2400\nash,3600\n", by="wood")
+    assert "no column 'wood', so every material" in " ".join(instance.warnings)
+
+
 def test_a_kerf_in_another_unit_is_doubted(cut_list):
     with pytest.warns(permopt.InputWarning, match="kerf of 3"):
         cut_list("2.4", "part,length\na,1.2\nb,0.6\n", kerf=3)
