@@ -134,6 +134,7 @@ def fields_of(
     table.keep_unit()
     if stock is not None:
         stock = given_stock(source, stock, table, headings)
+        _doubt_stock(source, stock, sizes.min(), materials)
         if CAPACITY in table:
             table.warn(CAPACITY, "is not used, since --stock is given")
     elif materials and capacity is None and CAPACITY in table:
@@ -149,6 +150,17 @@ def fields_of(
         source.warn(f"the kerf of {kerf} is at least half the largest size; is it in the same unit?")
     rules = {"kerf": kerf, "stock": stock, "by": materials or by}
     return {"sizes": sizes, "capacity": capacity, "counts": counts, "labels": table.labels(), **rules}
+
+
+def _doubt_stock(source: Source, stock: Any, smallest: float, materials: list[str]) -> None:
+    """Stock that nothing can be cut from may be mistyped."""
+    if isinstance(stock, list):
+        if short := [length for length in stock if isinstance(length, int | float) and length < smallest]:
+            source.warn(f"the stock length {short[0]} holds no item; a comma in --stock separates lengths")
+    elif materials and isinstance(stock, dict) and isinstance(stock.get("material"), list):
+        wanted = set(map(name_key, materials))
+        if others := [name for name in dict.fromkeys(stock["material"]) if name_key(str(name)) not in wanted]:
+            source.warn(f"no item has the material of some stock, which is not used: {str(others)[1:-1]:.80}")
 
 
 def _one_value(table: Columns, role: Role, given: Any, refusal: str) -> Any:

@@ -82,6 +82,15 @@ def test_stock_whose_materials_have_another_heading_is_doubted(cut_list, heading
     assert "no column 'wood', so every material" in " ".join(instance.warnings)
 
 
+@pytest.mark.parametrize(
+    ("stock", "warning"),
+    [("2,4m", "length 2 holds no item"), ("wood,length\noak,2400\noka,1700\nash,1200\n", "not used: 'oka'")],
+)
+def test_stock_that_serves_no_item_is_named(cut_list, stock, warning):
+    with pytest.warns(permopt.InputWarning, match=warning):
+        cut_list(stock, by="wood")
+
+
 def test_a_kerf_in_another_unit_is_doubted(cut_list):
     with pytest.warns(permopt.InputWarning, match="kerf of 3"):
         cut_list("2.4", "part,length\na,1.2\nb,0.6\n", kerf=3)
