@@ -59,7 +59,8 @@ STOCK = Shape(
 _APART = tuple(Role(name, "text") for name in ("by", "then by", "thirdly by", "fourthly by"))
 _NO_LIMIT = {"", "nan", "null", "unlimited", "no limit", "any", "inf", "∞"}
 _PER_UNIT = re.compile(
-    r"(?i)(\bper|\bpro|/)[\s_]*(l?m|mm|cm|lfm|met(re|er)|l?ft|foot|in|inch|kg|lb|length)\b"
+    r"(?i)(\b(per|pro|je|au)|/)\s*((linear|lineal|lin|running|board)\W*)?"
+    r"(l?m|mm|cm|lfm|m[eè]t(re|er)|l?ft|[lb]f|foot|yd|yard|in|inch|kg|lb|ton(ne)?|length)\b"
 )
 
 

@@ -66,6 +66,7 @@ def test_the_table_may_hold_the_kerf_and_each_materials_length(cut_list):
         ("length,count\n2400,1.5\n", {"by": "wood"}, "stock counts.*whole number"),
         ("length,on hand\n2400,none\n3600,4\n", {"by": "wood"}, "'none'; write 0"),
         ("length,on hand\n2400,-\n3600,4\n", {"by": "wood"}, "'-'; write 0"),
+        ("length,price per linear foot\n2400,3\n", {"by": "wood"}, "one bar"),
         ("length,grade\n2400,A\n3600,B\n", {"by": "wood"}, "'grade'.*--by"),
         ("length,wood\n2400,oak\n", {"by": "wood,qty"}, "all or none"),
     ],
