@@ -37,6 +37,7 @@ _CHANGE = Role(
 CHANGES = pair_list("a list of setups, in --setups", _CHANGE)
 
 _STARTS = ("start", "initial", "first", "begin", "idle", "none", "-1")
+_LATER_FIRST = re.compile(r"(?i)\W*(to|next|nach)\W+(from|prev(ious)?|von)\b")
 _SPECIFICATION = re.compile(r"^Begin Problem Specification\s*^Process Times:", re.MULTILINE)
 
 
@@ -113,6 +114,10 @@ def _read(source: Source, items: Names) -> Matrix:
         cells = [cell for row in rows for cell in row.cells]
         values = table.numbers(cells, lambda k, fault: table.error(fault, rows[k // width].line, k % width))
         return Matrix(values.reshape(-1, width), None)
+    if rows and _LATER_FIRST.match(corner := rows[0].cells[0]):
+        raise source.error(
+            f"the corner {corner!r:.40} makes each row the later job; expected the earlier, as in 'from/to'"
+        )
     start = next((row.cells[0] for row in rows[1:] if _is_start(row.cells[0], items)), None)
     padded = None if start is None or start in rows[0].cells[1:] else table.with_zeros(rows[0], start)
     # A triangle could mean a symmetric matrix or no setup the other way, so blanks are errors.

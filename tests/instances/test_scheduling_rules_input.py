@@ -74,6 +74,7 @@ def test_what_is_left_out_of_the_setups_is_named(jobs, table, text, warning):
     ("table", "text", "message"),
     [
         (FAMILIES, ",red,green\nred,0,1\ngreen,1,0\n", "no setups for the family 'Blue'"),
+        (FAMILIES, "to\\from,red,blue\nred,0,1\nblue,2,0\n", "makes each row the later job"),
         (FAMILIES, "0,1\n2,0\n", "needs their names"),
         (JOBS, ",red,blue\nred,0,1\nblue,1,0\n", "those of the jobs, or of a column family"),
         (JOBS, ",a,b,c\na,0,1,2\nb,,0,4\nc,,,0\n", "empty cell in row b, column a"),
