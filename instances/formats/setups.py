@@ -55,6 +55,10 @@ def read_setups(
     kinds, place = one_spelling(families or (), source.warn)
     items = Names([*kinds, *labels])
     values, names, unit = _read(source, items)[:3]
+    if unit and axis and not axis.unit:
+        source.warn(
+            f"the setups are in {unit.symbol}, and the jobs' times, which have no unit, are read so too"
+        )
     if axis:
         values = axis.adopt(Measure(source.name, values.ravel(), unit)).reshape(values.shape)
     if names is None:
