@@ -76,6 +76,11 @@ def read_setups(
 
     lacking = [name for name in kinds if len(listed.matches(name)) != 1]
     if families and not lacking:
+        for k in others:  # one that is only left, or only entered, is hardly a family
+            if not items.matches(names[k]) and values[k].any() != values[:, k].any():
+                source.warn(
+                    f"{names[k]!r:.40} is no job's family and is not used; one row may be named start"
+                )
         rows, order = [place[name] for name in families], [listed.matches(name)[0] for name in kinds]
         return {"setups": taken(order), "families": rows, "family_names": list(kinds)}
     if families and not all(map(listed.matches, labels)):
@@ -90,6 +95,8 @@ def read_setups(
 def _between_jobs(source: Source, values: Array, families: Sequence[str] | None) -> dict[str, Any]:
     if families:
         source.warn("the setups are between jobs, so the families are not used")
+    if values[-values.shape[1] :].diagonal().any():
+        source.warn("the diagonal is not used; setups before the first job go in a row named start")
     return {"setups": values}
 
 

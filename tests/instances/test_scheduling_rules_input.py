@@ -62,6 +62,9 @@ def test_a_matrix_is_converted_and_adds_to_the_setup_column(jobs):
     [
         (FAMILIES, ",a,b,c\na,0,1,2\nb,3,0,4\nc,5,6,0\n", "the families are not used"),
         (FAMILIES, ",red,blue\nred,0,30 min\nblue,1 h,0\n", "times, which have no unit"),
+        (FAMILIES, ",clean,red,blue\nclean,0,1,1\nred,0,0,1\nblue,0,1,0\n", "'clean' is no job's family"),
+        (FAMILIES, "from,to,setup\nstart,red,1\nidle,blue,2\nred,blue,3\nblue,red,6\n", "'idle' is no job's"),
+        (JOBS, ",a,b,c\na,7,1,2\nb,3,8,4\nc,5,6,9\n", "the diagonal is not used"),
         (FAMILIES, None, "'family' is not used"),
         (JOBS, "from,to,setup\na,b,1\nb,c,1\n", "not listed have no setup: 4"),
         (FAMILIES, ",start,red,blue\nstart,0,1,1\nred,2,0,1\nblue,0,1,0\n", "'start' is not used"),
