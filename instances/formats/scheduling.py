@@ -77,6 +77,12 @@ JOBS = Shape(
         refused(
             "=start", "=start time, =start date", "could be a fixed start; as `release` it is the earliest"
         ),
+        not_yet("latest start", "latest begin", "limits on a job's start"),
+        refused(
+            "earliest finish",
+            "earliest end, earliest delivery, available until, ready until",
+            "may be about a job's start or its end; name it `release`, `due` or `deadline`",
+        ),
         not_yet("cleanup", "clean up, cleaning, teardown", "times after a job"),
         not_yet("setup cost", "set up cost, changeover cost", "costs of setups"),
         not_yet("earliness", "early penalty, early cost, holding cost", "costs of being early"),
@@ -230,6 +236,8 @@ def fields_of(
         fields[key] = table.numbers(role, least=None if is_moment else 0) if is_used else None
         if is_used and is_moment and table.is_clock(role) and start is None:
             table.warn(role, "counts from 0:00; if these are times of day, give --start, as in --start 08:00")
+    if _RELEASE in table and re.search(r"(?i)ready[\W_]*by", table.heading(_RELEASE)):
+        table.warn(_RELEASE, "is read as the release, which is the job's earliest start")
     _check_weights(table)
     table.keep_unit()
     fields |= {} if setups is None else _setups(source, setups, labels, table)

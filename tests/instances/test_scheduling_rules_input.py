@@ -91,6 +91,16 @@ def test_bad_setups_name_the_cause(jobs, table, text, message):
         jobs(table, text)
 
 
+@pytest.mark.parametrize("heading", ["latest start", "Latest start time", "earliest finish"])
+def test_a_limit_on_the_other_end_of_a_job_is_refused(jobs, heading):
+    with pytest.raises(InputError, match=f"'{heading}' (gives|may be).*start"):
+        jobs(f"job,time,due,{heading}\na,3,5,0\nb,4,6,9\n")
+
+
+def test_ready_by_is_a_release_with_a_warning(jobs):
+    assert "read as the release" in jobs("job,time,due,ready by\na,3,5,0\nb,4,6,9\n").warnings[0]
+
+
 def test_cicirellos_layout(jobs):
     instance = jobs(CICIRELLO)
     assert [permopt.evaluate(instance, order) for order in ([0, 1], [1, 0])] == [16, 7]
