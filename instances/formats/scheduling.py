@@ -238,6 +238,8 @@ def fields_of(
             table.warn(role, "counts from 0:00; if these are times of day, give --start, as in --start 08:00")
     if _RELEASE in table and re.search(r"(?i)ready[\W_]*by", table.heading(_RELEASE)):
         table.warn(_RELEASE, "is read as the release, which is the job's earliest start")
+    if _SETUP in table and re.search(r"(?i)[$€£¥]|\b(cost|usd|eur|gbp)\b", table.heading(_SETUP)):
+        raise table.refusal(_SETUP, "gives costs of setups, which this problem cannot honour yet")
     _check_weights(table)
     table.keep_unit()
     fields |= {} if setups is None else _setups(source, setups, labels, table)

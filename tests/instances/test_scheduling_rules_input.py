@@ -101,6 +101,12 @@ def test_ready_by_is_a_release_with_a_warning(jobs):
     assert "read as the release" in jobs("job,time,due,ready by\na,3,5,0\nb,4,6,9\n").warnings[0]
 
 
+@pytest.mark.parametrize("heading", ["setup ($)", "setup (cost)"])
+def test_a_setup_in_money_is_refused(jobs, heading):
+    with pytest.raises(InputError, match="costs of setups"):
+        jobs(f"job,time,due,{heading}\na,3,5,7\nb,4,6,9\n")
+
+
 def test_cicirellos_layout(jobs):
     instance = jobs(CICIRELLO)
     assert [permopt.evaluate(instance, order) for order in ([0, 1], [1, 0])] == [16, 7]
