@@ -207,3 +207,14 @@ def test_clock_times_reach_the_terminal_the_table_and_the_saved_instance(tmp_pat
     assert main(["solve", str(saved), "--speed", "9"]) == 2
     assert main(["solve", str(EXAMPLE), "--speed", "12 km/h", "--json"]) == 1
     assert json.loads(capsys.readouterr().out)["details"] == {"conflict": ["Foundry", "Hotel"]}
+
+
+def test_headings_of_two_words_between_spaces_shift_no_column(read):
+    header = "CUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME  DUE DATE  SERVICE   TIME\n\n"
+    instance = read(header + "  0  0 0 0  0 50 0\n  1  3 4 0 10 20 2\n  2  6 8 0 1 30 3\n", name="t.txt")
+    assert (instance.problem, list(instance.labels), times(instance)) == (
+        "tsptw",
+        ["0", "1", "2"],
+        (5, 10, 20, 2),
+    )
+    assert read("job due time\na 9 2\nb 7 3\n", name="t.txt").to_data()["times"] == [2, 3]

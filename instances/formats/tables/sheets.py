@@ -14,7 +14,7 @@ from permopt.instances.formats.source import Source, once
 from permopt.instances.formats.tables.account import sheet_flag
 from permopt.instances.formats.tables.cells import is_number
 from permopt.instances.formats.tables.maps import gpx_table, is_gpx, json_table
-from permopt.instances.formats.tables.table import Table
+from permopt.instances.formats.tables.table import TOP_ROWS, Table
 from permopt.instances.formats.tables.workbook import cell_text, read_sheets
 from permopt.instances.frames import column_labels, frame_rows, is_table, labels_of
 from permopt.instances.names import name_key
@@ -23,6 +23,8 @@ _SEPARATORS = "\t;|,"  # a tie goes to the earlier: commas also stand in numbers
 _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 2000
 _HINT = re.compile(r'"?sep=(.)"?\s*$', re.IGNORECASE)
+_PHRASE = re.compile(r"cust no\.?|(ready|due|service) (time|date)", re.IGNORECASE)
+_MOST_WORDS = 40  # of a header with such phrases
 
 
 @once
@@ -59,7 +61,10 @@ def _found(source: Source) -> list[Table]:
         return [json_table(source) if is_json(source) else gpx_table(source)]
     separator, page = _find_separator(source.text), source.code_page
     notes = [f"read in the code page {page}; if names look wrong, save the file as UTF-8"] if page else []
-    table = Table(source.name, lambda: _split_rows(source, separator), source.account, separator, notes)
+    joined = _with_phrases if separator == " " else iter
+    table = Table(
+        source.name, lambda: joined(_split_rows(source, separator)), source.account, separator, notes
+    )
     table.text = source.text
     return [table]
 
@@ -128,3 +133,19 @@ def _split_rows(source: Source, separator: str) -> Iterator[tuple[int, list[str]
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(f"cannot split this line into cells ({error})", line) from None
+
+
+def _with_phrases(rows: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+    """Between spaces, Solomon's `READY TIME` is one heading if the header then has the width of the rows."""
+    top = list(islice(rows, TOP_ROWS))
+    for at, (line, words) in enumerate(top):
+        cells: list[str] = []
+        for word in filter(None, words) if len(words) <= _MOST_WORDS else ():
+            is_second = cells and _PHRASE.fullmatch(f"{cells[-1]} {word}")
+            cells.append(f"{cells.pop()} {word}" if is_second else word)
+        widths = (sum(map(bool, below)) for _, below in top[at + 1 :])
+        yield (
+            line,
+            cells if any(map(_PHRASE.fullmatch, cells)) and len(cells) == max(widths, default=0) else words,
+        )
+    yield from rows
