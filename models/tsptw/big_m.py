@@ -20,7 +20,7 @@ from permopt.models.tsptw.timetable import RoundModel, Timetable
 _MOST_TICKS = 100_000  # with a larger M, a solver's tolerance on x would hide a tick
 _BYTES_PER_ARC = BYTES_PER_VARIABLE + BYTES_PER_ROW + 9 * BYTES_PER_TERM
 _VIOLATED = 1e-3
-_DOUBT = 2e-4  # ticks taken off a bound on a return in floats, for the tolerance on x times M
+_DOUBT = 3e-3  # ticks taken off a bound on a return in floats; among near ties, 2e-4 was too little
 
 
 class BigM(RoundModel, PyomoFormulation):

@@ -75,3 +75,20 @@ def test_a_delay_past_the_model_s_horizon_is_named():
     model = permopt.formulate(permopt.Tsptw(MATRIX), "cp")
     model.cpsat.add(model.start[1] >= 1000)
     assert "back by 150" in permopt.solve(model).reason
+
+
+@pytest.mark.parametrize("method", ["mip", "mip:big-m"])
+def test_legs_that_differ_in_the_ninth_digit_leave_the_bound_sound(method):
+    extra = [
+        [0, 17.0, 21.0, 0.0, 0.0, 30.0],
+        [math.inf, 0, math.inf, 41.0, 46.0, 22.0],
+        [35.0, 3.0, 0, 3.0, 32.0, 36.0],
+        [50.0, 6.0, math.inf, 0, math.inf, 9.0],
+        [34.0, 44.0, 10.0, math.inf, 0, math.inf],
+        [10.0, 20.0, math.inf, 25.0, math.inf, 0],
+    ]
+    ready = [0, None, None, None, None, None]
+    due = [8000000162, 6000000063, 5000000072, 4000000076, 7000000142, None]
+    service = [0, 0, 0, 0, 0, 0]
+    instance = permopt.Tsptw(10**9 + np.array(extra), ready, due, service, start=0, objective="finish")
+    assert permopt.solve(instance, method, warm_start="none", threads=1).bound <= 6000000051
