@@ -190,6 +190,9 @@ class _Run:
         """Solve the MIP with the cuts so far. Returns whether its optimum broke more."""
         highs, search = self.highs, self.search
         status = self._run_mip()
+        if status == Status.kInfeasible and isinstance(self.program.unit, float) and search.best is None:
+            highs.setOptionValue("presolve", "off")  # it has lost every point among floats that nearly tie
+            status = self._run_mip()
         info = highs.getInfo()
         search.count("nodes", max(0, info.mip_node_count))
         search.count("rounds")

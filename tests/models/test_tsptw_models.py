@@ -92,3 +92,20 @@ def test_legs_that_differ_in_the_ninth_digit_leave_the_bound_sound(method):
     service = [0, 0, 0, 0, 0, 0]
     instance = permopt.Tsptw(10**9 + np.array(extra), ready, due, service, start=0, objective="finish")
     assert permopt.solve(instance, method, warm_start="none", threads=1).bound <= 6000000051
+
+
+def test_such_legs_do_not_make_an_open_model_infeasible():
+    extra = [
+        [0, 40, 16, 23, 10, 43],
+        [37, 0, 49, 32, 8, 17],
+        [48, 49, 0, 35, 38, 46],
+        [30, 38, 42, 0, 14, 1],
+        [18, 19, 29, 34, 0, 18],
+        [34, 46, 10, 16, 27, 0],
+    ]
+    ready = [None, None, 1000000031, None, None, 48]
+    due = [8000000260, None, None, 9000000278, 7000000199, 5000000168]
+    service = [0, 0, 0, 0, 1000000005, 1000000043]
+    instance = permopt.Tsptw(10**9 + np.array(extra), ready, due, service, start=2, objective="finish")
+    result = permopt.solve(permopt.formulate(instance, "mip"), warm_start="none", threads=1)
+    assert result.objective == pytest.approx(9000000203, rel=1e-7)
