@@ -218,3 +218,18 @@ def test_headings_of_two_words_between_spaces_shift_no_column(read):
         (5, 10, 20, 2),
     )
     assert read("job due time\na 9 2\nb 7 3\n", name="t.txt").to_data()["times"] == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("window", "hours"),
+    [
+        ("1:00-3:00 PM", (13, 15)),
+        ("9-11am", (9, 11)),
+        ("11-1 pm", (11, 13)),
+        ("12-2pm", (12, 14)),
+        ("9am-5pm", (9, 17)),
+    ],
+)
+def test_pm_at_the_end_of_a_window_counts_for_its_start(read, window, hours):
+    instance = read(PAIR.format("window", "0:00-24:00", window))
+    assert times(instance)[1:3] == tuple(60 * hour for hour in hours)

@@ -36,6 +36,7 @@ from permopt.instances.rationals import meaning
 
 _NO_LIMIT = NOTHING | {"any", "anytime", "any time", "inf", "∞"}
 _SEPARATORS = (r"\s+(?:-|–|—|to|until|bis)\s+", r"\s*(?:-|–|—|\.\.)\s*")  # the first spares dates
+_ON_THE_DIAL = re.compile(r"(0?[1-9]|1[0-2])(:\d\d)?(?: ?([ap])\.?m\.?)?", re.IGNORECASE)
 
 
 class Times(NamedTuple):
@@ -155,8 +156,17 @@ def _ends(table: Columns, row: int, cell: str) -> list[str]:
         return ["", ""]
     for separator in _SEPARATORS:
         if len(ends := re.split(separator, cell)) == 2:
-            return ends
+            return _with_half_of_day(*ends)
     raise table.error(WINDOW, row, f"found {cell!r:.40}; expected two times, such as 8:00-9:30")
+
+
+def _with_half_of_day(opens: str, closes: str) -> list[str]:
+    """`1:00-3:00 pm` opens after noon, and `11-1 pm` before."""
+    first, last = _ON_THE_DIAL.fullmatch(opens), _ON_THE_DIAL.fullmatch(closes)
+    if first and last and last[3] and not first[3]:
+        early, late = ((int(each[1]) % 12, each[2] or "") for each in (first, last))
+        opens += " pm" if (last[3].lower() == "p") == (early <= late) else " am"
+    return [opens, closes]
 
 
 def _dates_as_clock_times(table: Columns, columns: list[_Column]) -> datetime | None:
