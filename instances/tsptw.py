@@ -9,6 +9,7 @@ Objective: the least total travel, or the earliest return.
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from numbers import Real
@@ -16,7 +17,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from permopt.core.errors import InputError
+from permopt.core.errors import InputError, InputWarning
 from permopt.core.types import INFINITY, MAX_TOTAL, Array, Flags, Ints, Reals
 from permopt.instances.base import Instance
 from permopt.instances.cities import rotated
@@ -138,8 +139,7 @@ class Tsptw(Instance):
                 raise InputError(
                     f"stop {self.labels[stop]} is due at {due[stop]}, before it is ready at {ready[stop]}"
                 )
-        if self._service[depot]:
-            self._service[depot] = 0
+        if self._service[depot]:  # but it is saved, since --start may name another depot
             self.warnings = (
                 f"the service time of the depot, {self.labels[depot]!r}, is not counted: "
                 "the round leaves at its ready time.",
@@ -153,7 +153,8 @@ class Tsptw(Instance):
                 travel = (
                     travel * float(meaning(self.speed).denominator) / float(meaning(self.speed).numerator)
                 )
-        service, ready = self._service, np.maximum(self._ready, self._ready[depot])
+        service = np.where(np.arange(size) == depot, 0, self._service)
+        ready = np.maximum(self._ready, self._ready[depot])
         longest, largest = travel.max(axis=1), max(travel.max(), service.max(), ready.max())
         terms = 2 + (
             ready.max() / largest + (longest / largest + service / largest).sum()
@@ -345,7 +346,8 @@ class Tsptw(Instance):
         times = [data["ready"], data["due"], data.get("service")]
         rules = {key: data[key] for key in ("start", "objective") if key in data}
         speed = data.get("distance_per_time")
-        return cls(costs_from_data(data), *times, speed=speed, labels=labels, name=name, **rules)
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # reading announces them
+            return cls(costs_from_data(data), *times, speed=speed, labels=labels, name=name, **rules)
 
     @classmethod
     def random(cls, size: int, rng: np.random.Generator) -> Self:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from permopt.core.errors import MissingFlag
+from permopt.core.errors import InputWarning, MissingFlag
 from permopt.core.types import Reals
 from permopt.instances.base import as_labels, find_named
 from permopt.instances.formats import format_of
@@ -110,7 +111,8 @@ def read(source: Source, travel: Any = None, start: Any = None, speed: Any = Non
     else:
         fields = _fields_of(source, travel, start, speed)
     display = fields.pop("display", None)
-    tsptw = Tsptw(**fields, name=source.stem, **flags)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # reading announces them
+        tsptw = Tsptw(**fields, name=source.stem, **flags)
     tsptw.display = display
     return tsptw
 

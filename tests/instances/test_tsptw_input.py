@@ -233,3 +233,12 @@ def test_headings_of_two_words_between_spaces_shift_no_column(read):
 def test_pm_at_the_end_of_a_window_counts_for_its_start(read, window, hours):
     instance = read(PAIR.format("window", "0:00-24:00", window))
     assert times(instance)[1:3] == tuple(60 * hour for hour in hours)
+
+
+def test_the_depot_s_service_time_is_saved_for_another_start(read, tmp_path):
+    permopt.write(read(PAIR.format("due,service", "50,4", "50,0")), tmp_path / "saved.json")
+    with pytest.warns(permopt.InputWarning, match="not counted") as raised:
+        permopt.read(tmp_path / "saved.json")
+    assert len(raised) == 1
+    moved = permopt.read(tmp_path / "saved.json", start="B", objective="finish")
+    assert permopt.evaluate(moved, ["B", "A"]) == 14

@@ -108,8 +108,6 @@ def read_times(table: Columns, depot: int, travel_unit: Unit | None) -> Times:
         if due < times.get(READY, {}).get(row, due):
             remedy = "; write 26:00 for two o'clock on the next day" * (is_clock and not midnight)
             raise table.error(columns[LATEST].role, row, f"the window closes before it opens{remedy}")
-    if times.get(SERVICE, {}).pop(depot, 0):
-        table.warn(SERVICE, "is not counted at the depot: the round leaves at its ready time")
     account, origin = table.table.account, times.get(READY, {}).get(depot) if is_clock else Fraction()
     if origin is None:
         table.table.warn("the depot has no ready time, so the round leaves at midnight")
