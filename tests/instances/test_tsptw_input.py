@@ -38,6 +38,12 @@ def times(instance):
         "release,deadline,time",
         "Earliest arrival,Latest arrival,Stop time",
         "from,to,stay",
+        "From time,To time,Unload",
+        "open from,open until,service",
+        "available from,available to,service",
+        "delivery from,delivery to,service",
+        "deliver after,deliver by,service",
+        "von,bis,Dauer",
     ],
 )
 def test_stops_with_windows_need_no_flag(read, headings):

@@ -114,7 +114,7 @@ DEPOT = Role(
 _WINDOWS = (
     f"release, {_RELEASES}, due, {DUE_WORDS}, latest, time window, tw, open, opens, opening, close, closes, "
     "closing, time slot, appointment, =start, =end, start time, end time, =from, =to, =until, "
-    "time from, time to"
+    "time from, time to, from time, to time, service start, service end"
 )
 STOP_RULES = (
     refused("window", _WINDOWS, "gives time windows, which only --problem tsptw honours"),
@@ -144,6 +144,7 @@ READY = Role(
     "moment",
     "ready time, earliest, earliest start, earliest arrival, release, release time, release date, open, "
     "opens, opening, not before, available from, available, start after, time from, start time, =start, "
+    "from time, open from, delivery from, deliver after, service start, =von, "
     f"=from, =early, {_window_ends('start begin open from early')}, fruhestens",
     "When service may begin; no limit if empty",
     "time",
@@ -153,6 +154,7 @@ LATEST = Role(
     "moment",
     "due time, due date, deadline, latest, latest start, latest arrival, close, closes, closing, not after, "
     "available until, arrive by, deliver by, needed by, need by, required by, time to, end time, =end, =to, "
+    "to time, open until, open to, available to, delivery to, delivery until, =bis, "
     f"=until, =late, {_window_ends('end close to until late')}, spatestens, frist",
     "When service must have begun; no limit if empty",
     "time",
@@ -161,7 +163,8 @@ SERVICE = Role(
     "service",
     "number",
     "service time, service duration, duration, dwell, dwell time, stop time, =stay, visit time, "
-    "visit duration, time on site, handling, unloading, processing time, =time, =minutes, =mins, dauer",
+    "visit duration, time on site, handling, unloading, unload, processing time, =time, =minutes, =mins, "
+    "dauer",
     "How long the stop takes",
     "time",
 )
