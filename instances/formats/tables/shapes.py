@@ -176,7 +176,10 @@ WINDOW = Role(
 )
 STOP_TIMES = (READY, LATEST, SERVICE, WINDOW)
 _EITHER_END = "gives times that could open or close a window, as --column ready=HEADING or due=HEADING tells"
-TIMED_RULES = (*STOP_TIMES, refused("other times", _WINDOWS, _EITHER_END), *STOP_RULES[1:])
+_DAYS = refused(
+    "day", "=date, =weekday", "gives days, which belong in the windows, as in 2026-03-31 08:00", "constant"
+)
+TIMED_RULES = (*STOP_TIMES, refused("other times", _WINDOWS, _EITHER_END), _DAYS, *STOP_RULES[1:])
 TIMED_POINTS = {
     shape: Shape(f"{shape.title} with windows", (*shape.honoured, *TIMED_RULES)) for shape in POINTS
 }
