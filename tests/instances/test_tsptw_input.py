@@ -124,6 +124,7 @@ def test_tables_and_units(read, text, flags, expected, unit, warning):
         (PAIR.format("ready,due", "8:00,", "22:00,2:00"), {}, "line 3.*closes before it opens; write 26:00"),
         (PAIR.format("ready,due", "8:00,90", "9:00,120"), {}, "due: expected clock times"),
         (PAIR.format("due,date", "9:00,2026-03-30", "8:00,2026-03-31"), {}, "'date' gives days"),
+        (PAIR.format("ready,due", "0800,1700", "0930,1000"), {}, "line 2.*write 08:00"),
         (PAIR.format("due", "9", "soon"), {}, "line 3.*'soon'"),
         (PAIR.format("due,window", "9,1-2", "9,1-2"), {}, "both give windows"),
         (PAIR.format("due,appointment", "9,1", "9,2"), {}, "'appointment'.*--column ready="),

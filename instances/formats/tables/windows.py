@@ -145,6 +145,11 @@ def _column(table: Columns, role: Role) -> _Column:
     def fail(index: int, message: str) -> InputError:
         return table.error(holder, rows[index], message)
 
+    for index, cell in enumerate(cells[row] for row in rows if role is not SERVICE):
+        if re.fullmatch(r"0[1-9][0-5]\d", cell):
+            raise fail(
+                index, f"found {cell}; write {cell[:2]}:{cell[2:]} for a clock time, or else {cell[1:]}"
+            )
     heading = re.sub("(?i)slot$", "window", table.heading(holder))  # a slot is a unit too
     return _Column(holder, rows, measure(table.table, heading, [cells[row] for row in rows], role, fail))
 
