@@ -250,3 +250,16 @@ def test_the_depot_s_service_time_is_saved_for_another_start(read, tmp_path):
     assert len(raised) == 1
     moved = permopt.read(tmp_path / "saved.json", start="B", objective="finish")
     assert permopt.evaluate(moved, ["B", "A"]) == 14
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        (("ready,due", "22:00,", "0:30,1:00"), "before the round leaves; write 26:00"),
+        (("ready,due", "2026-03-30,", "2026-03-31,2026-03-31"), "when that day begins"),
+        (("open,close,service (min)", "8,17,0", "9,10,15"), "'close' has no unit, and is read in min"),
+        (("open (h),close (h),service", "8,17,0", "9,10,15"), "'service' has no unit, and is read in h"),
+    ],
+)
+def test_times_that_may_mean_something_else_are_warned_of(read, columns, warning):
+    assert warning in " ".join(read(PAIR.format(*columns)).warnings)

@@ -31,10 +31,11 @@ from permopt.instances.formats.tables.shapes import (
     WINDOW,
 )
 from permopt.instances.formats.tables.table import Row, Table
-from permopt.instances.formats.tables.units import MINUTE, Unit
+from permopt.instances.formats.tables.units import HOUR, MINUTE, Unit
 from permopt.instances.rationals import meaning
 
 _NO_LIMIT = NOTHING | {"any", "anytime", "any time", "inf", "∞"}
+_NEXT_DAY = "write 26:00 for two o'clock on the next day"
 _SEPARATORS = (r"\s+(?:-|–|—|to|until|bis)\s+", r"\s*(?:-|–|—|\.\.)\s*")  # the first spares dates
 _ON_THE_DIAL = re.compile(r"(0?[1-9]|1[0-2])(:\d\d)?(?: ?([ap])\.?m\.?)?", re.IGNORECASE)
 
@@ -106,12 +107,15 @@ def read_times(table: Columns, depot: int, travel_unit: Unit | None) -> Times:
     }
     for row, due in times.get(LATEST, {}).items():
         if due < times.get(READY, {}).get(row, due):
-            remedy = "; write 26:00 for two o'clock on the next day" * (is_clock and not midnight)
+            remedy = f"; {_NEXT_DAY}" * (is_clock and not midnight)
             raise table.error(columns[LATEST].role, row, f"the window closes before it opens{remedy}")
     account, origin = table.table.account, times.get(READY, {}).get(depot) if is_clock else Fraction()
     if origin is None:
         table.table.warn("the depot has no ready time, so the round leaves at midnight")
     account.unit, origin = axis.symbol, origin or Fraction()
+    if is_clock and not midnight and min(times.get(LATEST, {}).values(), default=origin) < origin:
+        table.warn(columns[LATEST].role, f"has a time before the round leaves; {_NEXT_DAY}")
+    _warn_of_units(table, columns, axis.unit)
     if axis.calendar:
         try:
             leaving = (midnight or axis.calendar.start) + timedelta(
@@ -127,6 +131,19 @@ def read_times(table: Columns, depot: int, travel_unit: Unit | None) -> Times:
         if role in table:
             table.show(role, np.array(listed[role], dtype=object), axis.symbol)
     return Times(listed.get(READY), listed.get(LATEST), listed.get(SERVICE), axis.unit)
+
+
+def _warn_of_units(table: Columns, columns: dict[Role, _Column], unit: Unit | None) -> None:
+    """Of bare numbers that look like hours of the day, or like minutes of service."""
+    for role, column in columns.items():
+        usual, found = MINUTE if role is SERVICE else HOUR, column.measure
+        looks_usual = role is SERVICE or (role is LATEST and max(found.values) <= 24)
+        if unit and unit != usual and not found.unit and any(found.values) and looks_usual:
+            example = f"{found.heading} ({usual.symbol})"
+            table.warn(
+                column.role,
+                f"has no unit, and is read in {unit.symbol}; a heading such as {example!r} names another",
+            )
 
 
 def _column(table: Columns, role: Role) -> _Column:
@@ -183,6 +200,8 @@ def _dates_as_clock_times(table: Columns, columns: list[_Column]) -> datetime | 
     if len({moment.tzinfo is None for moment in dates}) > 1:
         raise table.table.error("found dates with and without a time zone; write all alike")
     midnight = datetime.combine(min(dates).date(), time(), min(dates).tzinfo)
+    if all(moment.time() == time() for moment in dates):
+        table.table.warn("a date with no time of day is read as 00:00, when that day begins")
     for column in columns:
         found, ticks = column.measure, timedelta(microseconds=1)
         found.values = [Fraction((moment - midnight) // ticks, 60 * 10**6) for moment in found.dates]
