@@ -263,3 +263,9 @@ def test_the_depot_s_service_time_is_saved_for_another_start(read, tmp_path):
 )
 def test_times_that_may_mean_something_else_are_warned_of(read, columns, warning):
     assert warning in " ".join(read(PAIR.format(*columns)).warnings)
+
+
+def test_the_row_that_ends_dumas_s_files_is_no_stop(read):
+    header = "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n"
+    rows = "1 0 0 0 0 50 0\n2 3 4 0 10 20 2\n3 6 8 0 1 30 3\n  999" + "  0.00" * 6
+    assert list(read(header + rows, name="t.txt").labels) == ["1", "2", "3"]

@@ -6,7 +6,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from permopt.core.errors import InputError
 from permopt.instances.formats.json_form import is_json
@@ -24,6 +24,7 @@ _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 2000
 _HINT = re.compile(r'"?sep=(.)"?\s*$', re.IGNORECASE)
 _PHRASE = re.compile(r"cust no\.?|(ready|due|service) (time|date)", re.IGNORECASE)
+_END_MARK = re.compile(r"999( 0(\.0+)?){6} ?")  # the last row of Dumas's files in that layout
 _MOST_WORDS = 40  # of a header with such phrases
 
 
@@ -137,15 +138,13 @@ def _split_rows(source: Source, separator: str) -> Iterator[tuple[int, list[str]
 
 def _with_phrases(rows: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
     """Between spaces, Solomon's `READY TIME` is one heading if the header then has the width of the rows."""
-    top = list(islice(rows, TOP_ROWS))
+    top, has_phrases = list(islice(rows, TOP_ROWS)), False
     for at, (line, words) in enumerate(top):
         cells: list[str] = []
         for word in filter(None, words) if len(words) <= _MOST_WORDS else ():
             is_second = cells and _PHRASE.fullmatch(f"{cells[-1]} {word}")
             cells.append(f"{cells.pop()} {word}" if is_second else word)
         widths = (sum(map(bool, below)) for _, below in top[at + 1 :])
-        yield (
-            line,
-            cells if any(map(_PHRASE.fullmatch, cells)) and len(cells) == max(widths, default=0) else words,
-        )
-    yield from rows
+        if any(map(_PHRASE.fullmatch, cells)) and len(cells) == max(widths, default=0):
+            top[at], has_phrases = (line, cells), True
+    return (row for row in chain(top, rows) if not (has_phrases and _END_MARK.fullmatch(" ".join(row[1]))))
