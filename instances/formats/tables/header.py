@@ -121,13 +121,13 @@ def _first_look(table: Table, row: Row, below: list[Row], shape: Shape) -> Heade
     def is_plausible(place: int, offer: Offer) -> bool:
         heading, cells, role = row.cells[place], [each.cell(place) for each in below], offer.role
         if role.kind == "pair":
-            is_heading = not (is_aside(heading) or fits([heading], role) or any(map(is_number, row.cells)))
+            is_heading = not (has_numbers or is_aside(heading) or fits([heading], role))
             return bool(below) and is_heading and fits(cells, role)
         if role.is_numeric and is_number(heading):
             return False
         return offer.is_clear or (len(row.cells) > 1 and role.kind != "name" and fits(cells, role))
 
-    ignored = table.account.ignored_among(row.cells)
+    ignored, has_numbers = table.account.ignored_among(row.cells), any(map(is_number, row.cells))
     by_content = [Offer(Likeness.LOOSE, 0, role) for role in shape.required if role.kind == "pair"]
     ranked = [
         (offer, place)
