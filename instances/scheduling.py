@@ -20,22 +20,22 @@ from typing import Any, Self
 import numpy as np
 
 from permopt.core.errors import InputError
-from permopt.core.types import INFINITY, MAX_TOTAL, Array, Flags, Ints, Solution
+from permopt.core.types import INFINITY, Array, Flags, Ints, Solution
 from permopt.instances.base import Instance
 from permopt.instances.cost_curves import CostCurves, tabulate
 from permopt.instances.frames import labels_of, takes_tables, values_of
-from permopt.instances.grids import Quantity, alone, share_room
 from permopt.instances.job_loads import least_makespan, missed_deadline
 from permopt.instances.job_rules import JobRules, finishes
+from permopt.instances.job_scales import ROOM, job_scales
 from permopt.instances.numbers import as_numbers, check_size, require
 from permopt.instances.precedences import as_pairs, name_broken, name_cycle, transitive_closure
 from permopt.instances.rationals import DOUBT
-from permopt.instances.scales import Amounts, Scale, Unrounded, total
+from permopt.instances.scales import Amounts, Unrounded, total
+from permopt.instances.text_tables import lined_up
 
 MOST_MACHINES = 1000
 OBJECTIVES = ("tardiness", "late-jobs", "completion", "makespan")
 UNUSED_BY = {"completion": {"due": "due dates"}, "makespan": {"weights": "weights", "due": "due dates"}}
-_ROOM = MAX_TOTAL // 4  # engines take differences of costs, and add multipliers to them
 
 
 class Scheduling(Instance):
@@ -112,7 +112,7 @@ class Scheduling(Instance):
         times, weights, due = self._by_machine(times, given["weights"], given["due"], machines)
         self.machines = len(times)
         self.solution_key = "order" if self.machines == 1 else "groups"
-        self.time_scale, weight_scale = _scales(times, weights, due, rules, objective)
+        self.time_scale, weight_scale = job_scales(times, weights, due, rules, objective)
         self._times, self._due = Amounts(times, self.time_scale), Amounts(due, self.time_scale, "up")
         self._weights = Amounts(weights, weight_scale)
         # For engines, a job's own setup is part of its time. These three are indexed [machine, job].
@@ -134,7 +134,7 @@ class Scheduling(Instance):
         if self.has_precedences and self.machines > 1:
             raise InputError(f"precedences are for one machine, and there are {self.machines}")
         if cost is not None:
-            self.curves = tabulate(cost, self._times, self.labels, _ROOM)
+            self.curves = tabulate(cost, self._times, self.labels, ROOM)
             self.scale = self.curves.costs.scale
 
     def _by_machine(self, times: Array, weights: Any, due: Any, machines: int | None) -> list[Array]:
@@ -420,8 +420,7 @@ class Scheduling(Instance):
         )
         columns |= {"job": [self.labels[job] for _, job in places]} | self.columns(solution)
         texts = [[title, *map(_as_text, values)] for title, values in columns.items()]
-        widths = [max(map(len, column)) for column in texts]
-        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*texts, strict=True))
+        return "\n".join(lined_up(list(zip(*texts, strict=True))))
 
     def to_data(self) -> dict[str, Any]:
         def by_job(amounts: Amounts) -> list[Any]:
@@ -486,25 +485,3 @@ def _by_job(values: Any, what: str) -> Array:
         return as_numbers(values, what, 2)
     except InputError:
         return as_numbers(values, what, 1)[:, None]
-
-
-def _scales(times: Array, weights: Array, due: Array, rules: JobRules, objective: str) -> tuple[Scale, Scale]:
-    """Scales for times and weights, such that the total weight times the latest tardiness fits.
-
-    The rules are put on the first.
-    """
-    size = times.shape[1]
-    with np.errstate(over="ignore"):
-        longest, heaviest = (float(each.max(axis=0).sum(dtype=float)) for each in (times, weights))
-        longest += rules.longest_delay()
-    horizon, numbers = max(longest - min(float(due.min()), 0), float(due.max())), rules.binding(longest)
-    spans = (times, *(numbers[key] for key in ("setup", "setups") if key in numbers))
-    terms = len(spans) * size + 1 + ("releases" in numbers)
-    clock = Quantity((times, due, *numbers.values()), "times and due dates", terms, _ROOM, horizon)
-    if not Quantity(spans, "times", size).denominator:  # a finish adds up the errors of many times
-        clock.more_digits = 2
-    rates = Quantity((weights,), "weights", size, _ROOM, heaviest)
-    is_product = objective in ("tardiness", "completion")
-    scales = share_room(clock, rates, _ROOM) if is_product else (alone(clock), alone(rates))
-    rules.put_on_grid(scales[0], longest)
-    return scales

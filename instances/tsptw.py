@@ -26,6 +26,7 @@ from permopt.instances.grids import choose_scale
 from permopt.instances.numbers import as_numbers, check_size, require
 from permopt.instances.rationals import meaning
 from permopt.instances.scales import Amounts, Unrounded, total
+from permopt.instances.text_tables import lined_up
 from permopt.instances.travel_costs import PointCosts, TravelCosts, costs_from_data
 
 OBJECTIVES = ("travel", "finish")
@@ -321,9 +322,7 @@ class Tsptw(Instance):
         ]
         rows.append([rows[0][0], columns["return"][-1], *[None] * 4, *rows[0][-2:]])
         rows[0][-2:] = None, None
-        texts = [["stop", *titles], *(list(map(_cell, row)) for row in rows)]
-        widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in texts)
+        return "\n".join(lined_up([["stop", *titles], *(list(map(_cell, row)) for row in rows)]))
 
     def plugin_fields(self) -> dict[str, Any]:
         travel = np.where(self._no_way, np.inf, self._travel.own())

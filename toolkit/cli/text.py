@@ -7,6 +7,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from permopt.instances.text_tables import lined_up
+
 _MOST_LINES = 40
 _CUT = " ... (--json and --output give all)"
 
@@ -26,9 +28,7 @@ def aligned(facts: dict[str, Any]) -> Iterator[str]:
 
 
 def tabulated(rows: Sequence[Sequence[str]], most: int = _MOST_LINES) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows[: most + 1], strict=True)]
-    for row in rows[: most + 1]:
-        yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+    yield from lined_up(rows[: most + 1])
     if len(rows) > most + 1:
         yield _CUT.lstrip()
 
