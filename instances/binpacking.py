@@ -8,7 +8,6 @@ Objective: the fewest bins, or the least length or price of the cheapest stock t
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 from numbers import Number
@@ -247,19 +246,26 @@ class BinPacking(Packing):
 
     def _plan(self, solution: list[Ints], rows: list[int], offcuts: list[float]) -> list[dict[str, Any]]:
         """Each pattern once: by material, then the longest stock and the most frequent first."""
-        patterns = [(row, *sorted(group.tolist())) for row, group in zip(rows, solution, strict=True)]
-        offcut_of, times = dict(zip(patterns, offcuts, strict=True)), Counter(patterns)
-        sizes, lengths = self.given_sizes.tolist(), self.lengths.tolist()
-        materials, plan = self.material_of.tolist(), list[dict[str, Any]]()
-        for pattern in sorted(times, key=lambda each: (materials[each[1]], -lengths[each[0]], -times[each])):
-            row, items = pattern[0], sorted(pattern[1:], key=sizes.__getitem__, reverse=True)
-            plan.append({"material": self.materials[materials[items[0]]]} if self.has_materials else {})
-            plan[-1].update(count=times[pattern], stock=lengths[row])
-            if self.supply.prices is not None:
-                plan[-1]["price"] = self.supply.prices[row].item()
-            names = [self.labels[item] for item in items]
-            plan[-1].update(offcut=offcut_of[pattern], items=names, sizes=[sizes[item] for item in items])
-        return plan
+        items, starts = np.concatenate(solution), [*_starts(solution).tolist(), None]
+        bins = np.repeat(np.arange(len(solution)), list(map(len, solution)))
+        items = items[np.lexsort((items, -self.given_sizes[items], bins))]
+        listed, sizes = tuple(items.tolist()), self.given_sizes[items].tolist()
+        names, lengths = list(map(self.labels.__getitem__, listed)), self.lengths.tolist()
+        plan: dict[tuple[int, tuple[int, ...]], dict[str, Any]] = {}
+        for row, span, offcut in zip(rows, map(slice, starts, starts[1:]), offcuts, strict=True):
+            entry = plan.setdefault((row, listed[span]), {})
+            if not entry:
+                if self.has_materials:
+                    entry["material"] = self.materials[self.material_of[listed[span.start]]]
+                entry["count"], entry["stock"] = 0, lengths[row]
+                if self.supply.prices is not None:
+                    entry["price"] = self.supply.prices[row].item()
+                entry["offcut"], entry["items"], entry["sizes"] = offcut, names[span], sizes[span]
+            entry["count"] += 1
+        rank = {name: place for place, name in enumerate(self.materials)}
+        return sorted(
+            plan.values(), key=lambda each: (rank[each.get("material", "")], -each["stock"], -each["count"])
+        )
 
     def columns(self, solution: list[Ints]) -> dict[str, list[Any]]:
         columns, held = super().columns(solution), [len(group) for group in solution]

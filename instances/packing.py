@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from numbers import Number
+from operator import attrgetter
 from typing import Any, ClassVar
 
 import numpy as np
@@ -76,11 +77,11 @@ class Packing(Instance):
         return counts.astype(np.int64)
 
     def check(self, solution: Any) -> list[Ints]:
-        return split_groups(*self._placed(solution))
+        return _split_ranked(*self._placed(solution))
 
     def _placed(self, solution: Any) -> tuple[Ints, Ints]:
         """The items as listed, and the group of each, if all are there and every group fits."""
-        is_plain = isinstance(solution, list) and all(map(_is_int_vector, solution))
+        is_plain = isinstance(solution, list) and _are_int_vectors(solution)
         groups = solution if is_plain else self.as_groups(solution)  # spares a check for each group
         items = self.as_positions(np.concatenate(groups) if groups else [])
         seen = np.bincount(items, minlength=self.size)
@@ -90,7 +91,7 @@ class Packing(Instance):
             fault = "is missing" if found == 0 else "is repeated" if wanted == 1 else None
             fault = fault or f"has {found} copies; expected {wanted}"
             raise InputError(f"{self.item} {self.labels[item]} (position {item}) {fault}")
-        places = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+        places = np.repeat(np.arange(len(groups)), list(map(len, groups)))
         loads = np.zeros(len(groups), dtype=np.int64)
         np.add.at(loads, places, self.sizes[items])
         if loads.max() > self.capacity:
@@ -203,13 +204,17 @@ class Packing(Instance):
         return {self.size_name: sizes.tolist(), f"{self.group} load": loads.tolist()}
 
 
-def _is_int_vector(group: Any) -> bool:
-    return isinstance(group, np.ndarray) and group.ndim == 1 and group.dtype == np.int64
+def _are_int_vectors(groups: list[Any]) -> bool:
+    are_arrays = set(map(type, groups)) == {np.ndarray}
+    return are_arrays and set(map(attrgetter("ndim", "dtype"), groups)) == {(1, np.dtype(np.int64))}
 
 
 def split_groups(items: Ints, places: Ints) -> list[Ints]:
     """The items of each place that has any, by rising place and otherwise in their given order."""
     order = np.argsort(places, kind="stable")
-    ranked = items[order]
-    cuts = [0, *(np.flatnonzero(np.diff(places[order])) + 1).tolist(), len(items)]
-    return [ranked[start:end] for start, end in zip(cuts, cuts[1:], strict=False)]
+    return _split_ranked(items[order], places[order])
+
+
+def _split_ranked(items: Ints, places: Ints) -> list[Ints]:
+    cuts = [0, *(np.flatnonzero(places[1:] != places[:-1]) + 1).tolist(), len(items)]
+    return [items[start:end] for start, end in zip(cuts, cuts[1:], strict=False)]

@@ -57,7 +57,7 @@ class _NgDp:
 
     def _turns(self, link: Link) -> Iterator[int]:
         """Yields the states for each run of the DP, and raises the bound in between."""
-        yield (states := _FIRST_STATES)
+        yield (states := _FIRST_STATES + self.instance.size**2)
         while self.search.best is None:
             yield (states := 2 * states)
         with suppress(TooLarge):
@@ -83,11 +83,20 @@ class _NgDp:
         self.search.check()
 
     def _cut_return(self) -> None:
-        """For `finish`, a better round is back before the incumbent."""
+        """A better round is back by a known time, which keeps the relaxation's paths short."""
         depot, due = self.windows.depot, self.windows.due.copy()
-        if self.is_finish and due[depot] >= self.search.cutoff:
-            due[depot] = self.search.cutoff - 1
+        limit = self.search.cutoff - 1 if self.is_finish else self._latest_return()
+        if due[depot] > limit:
+            due[depot] = limit
             self.windows = narrowed(self.windows._replace(due=due), self.search.check)
+
+    def _latest_return(self) -> int:
+        """After its last wait a round takes `pace` times its cost, and what each leg takes beyond that."""
+        instance, is_leg = self.instance, self.instance.lags < INFINITY
+        pace = float(instance.time_scale.factor / instance.scale.factor)
+        beyond = np.where(is_leg, instance.lags - pace * instance.costs, 0).max(axis=1).sum()
+        noise = 1e-12 * instance.size * instance.horizon
+        return int(min(instance.ready.max() + pace * self.search.cutoff + beyond + noise, INFINITY)) + 1
 
     def _finish_sooner(self, states: int) -> None:
         """Look for any round that is back sooner, from the end, where it is likeliest to fail."""

@@ -49,10 +49,14 @@ def on_one_machine(instance: Scheduling, search: Search) -> None:
 def _solve_as_round(instance: Scheduling, search: Search) -> None:
     """Setups are the legs, and releases and deadlines the windows. The depot comes after the jobs."""
     from permopt.instances.tsptw import Tsptw
-    from permopt.problems import tsptw
+    from permopt.problems import tsp, tsptw
 
     size, times = instance.size, instance.times[0]
     legs = np.pad(instance.setup_times[instance.setup_rows], ((0, 0), (0, 1)))
+    if not instance.has_deadlines:  # without releases the shortest path is the answer, and with them a bound
+        with search.phase(0.3 if instance.releases.any() else 1.0) as phase:
+            tsp.solve_as_path(phase, legs, lambda length: length + int(times.sum()))
+        search.check()
     due = np.append(np.minimum(instance.deadlines, instance.horizon) - times, instance.horizon)
     stops = np.append(instance.releases, 0), due, np.append(times, 0)
     tour = None

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from permopt.core.errors import InputError
 from permopt.core.registry import Engine, Option, Parts, Problem
-from permopt.problems._common import KICKS, departs, if_few, lexisearches
+from permopt.problems._common import KICKS, departs, if_few, lexisearches, solve_reduced
 
 if TYPE_CHECKING:
     from permopt.core.search import Search
+    from permopt.core.types import Ints
     from permopt.instances.tsptw import Tsptw
 
+_FEWEST_FOR_A_TOUR, _FREE_SHARE = 30, 0.9  # with fewer stops the DP is quick at any width
 _STATES_A_KICK = 100  # local search then has about a third of the DP's time
 _DESROSIERS = "Desrosiers, Dumas, Solomon and Soumis 1995"
 
@@ -119,9 +123,30 @@ def auto(tsptw: Tsptw, search: Search) -> None:
 
     if_few(dp, tsptw, search)
     search.attempt(local_search, tsptw, 0.3, kicks=tsptw.size)
+    search.attempt(_without_windows, tsptw, 0.3)
     search.attempt(ng_dp, tsptw, after_dp=kick)
     with search.phase(0.8) as phase:  # the DP did not fit, so a proof is unlikely
         phase.is_main = True
         local_search(tsptw, phase)
     search.check()
     lexisearch(tsptw, search)
+
+
+def _without_windows(tsptw: Tsptw, search: Search) -> None:
+    """Where most stops may come in either order, the shortest tour is a good bound, and may even fit."""
+    import numpy as np
+
+    from permopt.instances.tsp import Tsp
+    from permopt.problems import tsp
+
+    is_free = tsptw.ready[:, None] + tsptw.lags <= tsptw.due
+    if tsptw.objective != "travel" or tsptw.size < _FEWEST_FOR_A_TOUR or is_free.mean() < _FREE_SHARE:
+        return
+
+    def offer_either_way(tour: Ints) -> None:
+        for order in (tour, tour[::-1]):
+            with suppress(InputError):
+                search.offer(tsptw.check(order))
+
+    tours = Tsp(np.where(np.eye(tsptw.size, dtype=bool), 0, tsptw.costs))
+    solve_reduced(search, tsp.auto, tours, offer_either_way, np.asarray)
