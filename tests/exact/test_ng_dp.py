@@ -76,3 +76,12 @@ def test_it_agrees_with_the_plain_dp_past_enumeration(monkeypatch, size):
         assert {(each.status, each.objective) for each in results} == {("optimal", results[0].objective)}, (
             seed
         )
+
+
+def test_the_shortest_tour_bounds_a_round(monkeypatch, as_if_large):
+    monkeypatch.setattr("permopt.problems.tsptw._FEWEST_FOR_A_TOUR", 3)
+    monkeypatch.setattr("permopt.problems.tsptw._FREE_SHARE", 0)
+    for seed in range(DRAWS):
+        instance, costs = drawn(seed, "travel")
+        result = permopt.solve(instance, threads=1)
+        assert result.objective == result.bound == min(costs.values(), default=None), seed

@@ -57,11 +57,13 @@ def _solve_as_round(instance: Scheduling, search: Search) -> None:
         with search.phase(0.3 if instance.releases.any() else 1.0) as phase:
             tsp.solve_as_path(phase, legs, lambda length: length + int(times.sum()))
         search.check()
+    if size > _MOST_FOR_A_ROUND or 2 * len(instance.setup_times) < size:  # few families make few sets
+        return
     due = np.append(np.minimum(instance.deadlines, instance.horizon) - times, instance.horizon)
     stops = np.append(instance.releases, 0), due, np.append(times, 0)
     tour = None
     with suppress(InputError):  # it leaves less room for large numbers
-        tour = Tsptw(legs, *stops, start=size, objective="finish") if size <= _MOST_FOR_A_ROUND else None
+        tour = Tsptw(legs, *stops, start=size, objective="finish")
     if tour is not None and tour.scale.exact and tour.scale.factor == 1:
         solve_reduced(search, tsptw.auto, tour, lambda order: order[1:], lambda jobs: np.append(size, jobs))
 
