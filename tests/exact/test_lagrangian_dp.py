@@ -83,3 +83,10 @@ def test_a_makespan_with_setups_is_solved_as_a_round(monkeypatch, as_if_large):
         result = permopt.solve(Scheduling(**arguments), threads=1)
         assert result.objective == min(costs_of(arguments).values(), default=None), seed
         assert result.status in ("optimal", "infeasible"), seed
+
+
+def test_many_jobs_of_few_families_are_not_made_a_tour(monkeypatch):
+    monkeypatch.setattr("permopt.problems.tsp.solve_as_path", None)
+    rules = {"setups": [[0, 3], [5, 0]], "families": np.arange(400) % 2}
+    result = permopt.solve(Scheduling(np.ones(400, int), objective="makespan", **rules), threads=1)
+    assert (result.status, result.objective) == ("optimal", 403)

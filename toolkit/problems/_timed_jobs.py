@@ -8,6 +8,7 @@ import numpy as np
 
 from permopt.core.errors import InputError
 from permopt.core.search import Search
+from permopt.instances.numbers import MAX_DENSE_ITEMS
 from permopt.instances.scheduling import Scheduling
 from permopt.problems import scheduling as methods
 from permopt.problems._common import if_few, solve_reduced
@@ -52,12 +53,16 @@ def _solve_as_round(instance: Scheduling, search: Search) -> None:
     from permopt.problems import tsp, tsptw
 
     size, times = instance.size, instance.times[0]
+    has_few_families = 2 * len(instance.setup_times) < size  # a tour is then all ties
+    if size >= MAX_DENSE_ITEMS or (has_few_families and size > _MOST_FOR_A_ROUND):
+        return
+    search.reserve(32 * (size + 1) ** 2, "the matrix of setups")
     legs = np.pad(instance.setup_times[instance.setup_rows], ((0, 0), (0, 1)))
     if not instance.has_deadlines:  # without releases the shortest path is the answer, and with them a bound
         with search.phase(0.3 if instance.releases.any() else 1.0) as phase:
             tsp.solve_as_path(phase, legs, lambda length: length + int(times.sum()))
         search.check()
-    if size > _MOST_FOR_A_ROUND or 2 * len(instance.setup_times) < size:  # few families make few sets
+    if size > _MOST_FOR_A_ROUND or has_few_families:
         return
     due = np.append(np.minimum(instance.deadlines, instance.horizon) - times, instance.horizon)
     stops = np.append(instance.releases, 0), due, np.append(times, 0)
