@@ -15,6 +15,7 @@ from permopt.problems._common import if_few, solve_reduced
 
 _QUICK_STATES = 2000
 _STATES_A_KICK = 0.4  # times the jobs squared: or-opt then has about a third of the DP's time
+_BLOCK_KICKS = 8  # take as long as one of or-opt
 _MOST_FOR_A_ROUND = 300
 _QUICK_WORK = 10**7  # leaders times jobs times machines
 _MOST_FOR_SETS = 22
@@ -33,8 +34,12 @@ def on_one_machine(instance: Scheduling, search: Search) -> None:
         search.attempt(methods.cp, instance, 0.5)
 
     def kick(states: int) -> None:
-        if kicks := int(states / (_STATES_A_KICK * instance.size**2)):
-            search.attempt(methods.or_opt, instance, 0.3, kicks=kicks)
+        kicks = states / (_STATES_A_KICK * instance.size**2)
+        if not methods.block_moves.refuses(instance):
+            search.attempt(methods.block_moves, instance, 0.3, kicks=int(_BLOCK_KICKS * kicks))
+            kicks /= 4
+        if kicks >= 1:
+            search.attempt(methods.or_opt, instance, 0.3, kicks=int(kicks))
 
     if methods.lagrangian_dp.refuses(instance):
         from permopt.exact.scheduling.forward import model_of

@@ -40,6 +40,12 @@ def _unfit_for_or_opt(instance: Any) -> str | None:
     )
 
 
+def _unfit_for_blocks(instance: Any) -> str | None:
+    if instance.machines > 1 or not instance.setup_times.any() or instance.objective == "makespan":
+        return "it is for a sum of costs on one machine with a matrix of setups"
+    return "it cannot honour precedences" if instance.has_precedences else None
+
+
 def _one_machine(instance: Any) -> str | None:
     is_plain = instance.machines == 1 and not instance.has_time_rules
     return "it is for several machines; use dynasearch" if is_plain else None
@@ -208,6 +214,14 @@ def or_opt() -> Engine:
             search.attempt(local_search, instance, 0.5)
         rounds = search.rounds(min(instance.size, 10**6 // instance.size**2)) if kicks is None else kicks
         or_opt(model_of(instance), search, order if search.best is None else search.best, rounds, _REACH)
+
+    return solve
+
+
+@PROBLEM.method("block-moves", "heuristic", options=(KICKS,), refuses=_unfit_for_blocks)
+def block_moves() -> Engine:
+    """For a matrix of setups: iterated exchanges of neighbouring blocks that add little to the setups."""
+    from permopt.heuristics.scheduling.block_moves import solve
 
     return solve
 
