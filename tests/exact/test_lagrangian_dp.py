@@ -90,3 +90,14 @@ def test_many_jobs_of_few_families_are_not_made_a_tour(monkeypatch):
     rules = {"setups": [[0, 3], [5, 0]], "families": np.arange(400) % 2}
     result = permopt.solve(Scheduling(np.ones(400, int), objective="makespan", **rules), threads=1)
     assert (result.status, result.objective) == ("optimal", 403)
+
+
+def test_cp_hands_back_once_it_has_met_the_deadlines(monkeypatch):
+    monkeypatch.setattr("permopt.problems.scheduling.or_opt", lambda *arguments, **options: None)
+    rng = np.random.default_rng(0)
+    times, weights, releases = rng.integers(1, 30, 25), rng.integers(1, 9, 25), rng.integers(0, 100, 25)
+    jobs = Scheduling(times, weights, objective="completion", releases=releases, deadlines=[900] * 25)
+    monkeypatch.setattr("permopt.problems._timed_jobs._QUICK_STATES", 0)
+    result = permopt.solve(jobs, threads=1)
+    assert result.status == "optimal" and result.stats["states"] > 0
+    assert result.objective == permopt.solve(jobs, "lagrangian-dp", warm_start="none", threads=1).objective

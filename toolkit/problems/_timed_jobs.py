@@ -16,6 +16,7 @@ from permopt.problems._common import if_few, solve_reduced
 _QUICK_STATES = 2000
 _STATES_A_KICK = 0.4  # times the jobs squared: or-opt then has about a third of the DP's time
 _BLOCK_KICKS = 8  # take as long as one of or-opt
+_A_YEAR = 3e7
 _MOST_FOR_A_ROUND = 300
 _QUICK_WORK = 10**7  # leaders times jobs times machines
 _MOST_FOR_SETS = 22
@@ -30,8 +31,10 @@ def on_one_machine(instance: Scheduling, search: Search) -> None:
     has_setups = instance.setup_times.any()
     if instance.objective == "makespan" and has_setups and not instance.has_precedences:
         search.attempt(_solve_as_round, instance)
-    elif search.best is None or instance.objective in ("makespan", "late-jobs") and not has_setups:
+    elif instance.objective in ("makespan", "late-jobs") and not has_setups:
         search.attempt(methods.cp, instance, 0.5)
+    elif search.best is None:
+        search.attempt(_meet_deadlines, instance, 0.5)
 
     def kick(states: int) -> None:
         kicks = states / (_STATES_A_KICK * instance.size**2)
@@ -50,6 +53,13 @@ def on_one_machine(instance: Scheduling, search: Search) -> None:
         )
     else:
         search.attempt(methods.lagrangian_dp, instance, after_dp=kick)
+
+
+def _meet_deadlines(instance: Scheduling, search: Search) -> None:
+    """CP is good at that but not at bounding a sum, so it stops at its first schedule."""
+    search.limit(_A_YEAR)  # a ration needs a limit
+    search.ration(0)
+    methods.cp(instance, search)
 
 
 def _solve_as_round(instance: Scheduling, search: Search) -> None:
