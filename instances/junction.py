@@ -19,7 +19,7 @@ from permopt.core.types import Array, Ints
 from permopt.instances.base import Instance
 from permopt.instances.frames import labels_of, square_of, takes_tables, values_of
 from permopt.instances.grids import choose_scale
-from permopt.instances.numbers import as_numbers, check_size, require
+from permopt.instances.numbers import are_exchangeable, as_numbers, check_size, require
 from permopt.instances.scales import Amounts, Scale, Unrounded
 
 _SKETCH_ROWS = 40
@@ -126,17 +126,12 @@ class Junction(Instance):
         outwards, inwards = self.lags.sum(axis=1), self.lags.sum(axis=0)
         for unit in np.argsort(self.releases, kind="stable").tolist():
             alike = latest.setdefault((self.times[unit], outwards[unit], inwards[unit]), [])
-            twin = next((other for other in alike[-8:] if self._are_exchangeable(unit, other)), -1)
+            twin = next((other for other in alike[-8:] if are_exchangeable(self.lags, unit, other)), -1)
             if twin >= 0:
                 twins[unit] = twin
                 alike.remove(twin)
             alike.append(unit)
         return twins
-
-    def _are_exchangeable(self, unit: int, other: int) -> bool:
-        swapped = np.arange(self.size)
-        swapped[[unit, other]] = other, unit
-        return all((lags[unit] == lags[other, swapped]).all() for lags in (self.lags, self.lags.T))
 
     def details(self, solution: Ints) -> dict[str, Any]:
         releases, starts, _ = self._true_timetable(solution)

@@ -75,3 +75,10 @@ def require(
     place = f"row {name(cell[0])}, column {name(cell[1])}" if len(cell) == 2 else f"item {name(cell[0])}"
     found = "NaN" if np.isnan(values[cell]) else values[cell]
     raise InputError(f"{what}, {place}: found {found}; expected {expected}")
+
+
+def are_exchangeable(matrix: Array, item: int, other: int) -> bool:
+    """Whether a square matrix stays as it is when these two change places, as rows and as columns."""
+    swapped = np.arange(len(matrix))
+    swapped[[item, other]] = other, item
+    return all((side[item] == side[other, swapped]).all() for side in (matrix, matrix.T))

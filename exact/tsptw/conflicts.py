@@ -17,8 +17,8 @@ import numpy as np
 from permopt.core.errors import TooLarge
 from permopt.core.search import Search
 from permopt.core.types import INFINITY, Ints
-from permopt.exact.tsptw.rounds import model_of
-from permopt.exact.tsptw.windows import tighten
+from permopt.exact.tsptw.rounds import AnyRound, model_of
+from permopt.exact.tsptw.windows import shortest_ways
 from permopt.instances.tsptw import Tsptw
 
 _BEAM, _MOST_STATES = 30, 1_000_000  # of one test
@@ -27,7 +27,7 @@ _MOST_UNDECIDED = 8  # tests, after which the set stays as large as it is
 
 @dataclass
 class _Part:
-    """What the engines need of an instance. Every round costs 0, so the first that is found ends a search."""
+    """What `model_of` needs of an instance, with legs that cost nothing."""
 
     lags: Ints
     ready: Ints
@@ -38,14 +38,6 @@ class _Part:
     def __post_init__(self) -> None:
         self.size, self.costs = len(self.lags), np.where(self.lags < INFINITY, 0, INFINITY)
 
-    def check(self, solution: Any) -> Any:
-        return solution
-
-    def cost(self, _: Any) -> int:
-        return 0
-
-    slack = cost
-
 
 class _Tests:
     """A set holds the depot if its due time is among the limits."""
@@ -53,7 +45,7 @@ class _Tests:
     def __init__(self, tsptw: Tsptw, search: Search) -> None:
         self.tsptw, self.search, self.undecided = tsptw, search, 0
         self.found_round = False  # in the last test
-        self.shortest = tighten(tsptw, search.check).shortest.copy()
+        self.shortest = shortest_ways(tsptw, search.check)
         np.fill_diagonal(self.shortest, INFINITY)
 
     def _windows(self, stops: list[int]) -> tuple[Ints, Ints]:
@@ -76,7 +68,7 @@ class _Tests:
         """True only with a proof."""
         if self.undecided >= _MOST_UNDECIDED:
             return False
-        with self.search.subproblem(part) as test, suppress(TooLarge):
+        with self.search.subproblem(AnyRound(part.size)) as test, suppress(TooLarge):
             test.prove(0)
             dp = model_of(part, test.check).dp()
             dp.run(test, beam=_BEAM)

@@ -10,7 +10,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from permopt.core.types import INFINITY, MAX_TOTAL, Ints
 from permopt.exact.schemes.sequencing import SequencingModel
 from permopt.exact.schemes.visit_prices import PriceAscent
 from permopt.exact.tsptw.relaxation import Relaxation
-from permopt.exact.tsptw.rounds import reduced_costs, rounds_of
+from permopt.exact.tsptw.rounds import AnyRound, reduced_costs, rounds_of
 from permopt.exact.tsptw.windows import narrowed, tighten, with_twins_in_order
 from permopt.instances.tsptw import Tsptw
 
@@ -102,7 +101,7 @@ class _NgDp:
         """Look for any round that is back sooner, from the end, where it is likeliest to fail."""
         self._cut_return()
         free = self.windows.reversed()._replace(costs=np.zeros_like(self.windows.costs))
-        with self.search.subproblem(_AnyRound(self.instance), lift=np.asarray, stands_in=True) as part:
+        with self.search.subproblem(AnyRound(self.instance.size), lift=np.asarray, stands_in=True) as part:
             rounds_of(free, reduced_costs(free), False, True).dp().run(part, most_states=states)
         if part.bound >= INFINITY:
             self.search.prove(self.search.cutoff)
@@ -145,19 +144,6 @@ class _NgDp:
         if ascent.paths and len(set(last := ascent.paths[-1])) == len(last) == len(start) - 1:
             self.search.improve(np.append(self.windows.depot, last))
         return ascent
-
-
-class _AnyRound:
-    """The instance with no objective."""
-
-    def __init__(self, instance: Tsptw) -> None:
-        self.size, self.check = instance.size, instance.check
-
-    def cost(self, solution: Any) -> int:
-        return 0
-
-    def slack(self, cost: int) -> int:
-        return 0
 
 
 def _remember_nearest(relaxation: Relaxation) -> None:

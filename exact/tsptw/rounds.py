@@ -85,6 +85,22 @@ class Rounds(NamedTuple):
         return bound
 
 
+class AnyRound:
+    """For a search in which every round costs 0, so that the first to be found ends it."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+
+    def check(self, solution: Ints) -> Ints:
+        return solution
+
+    def cost(self, solution: Ints) -> int:
+        return 0
+
+    def slack(self, cost: int) -> int:
+        return 0
+
+
 def reduced_costs(windows: Windows) -> Estimate:
     """A stop's price is the least that leaving it costs, and the least that entering it adds."""
     arcs, size = windows.arcs, len(windows.arcs)

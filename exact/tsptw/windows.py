@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from permopt.core.types import INFINITY, Flags, Ints
+from permopt.instances.numbers import are_exchangeable
 from permopt.instances.tsptw import Tsptw
 
 _MOST_PASSES = 8  # later ones gain a tick at a time
@@ -35,13 +36,18 @@ class Windows(NamedTuple):
         return Windows(self.depot, *lengths, -self.due, -self.ready, self.arcs.T.copy(), self.before.T.copy())
 
 
-def tighten(instance: Tsptw, check: Callable[[], None] = lambda: None) -> Windows:
-    """O(stops^3), so `check` is called on the way and may raise."""
-    lags, depot = instance.lags, instance.depot
-    shortest = lags.copy()
-    for stop in np.delete(np.arange(instance.size), depot):
+def shortest_ways(instance: Tsptw, check: Callable[[], None]) -> Ints:
+    """By Floyd and Warshall, and never by way of the depot."""
+    shortest = instance.lags.copy()
+    for stop in np.delete(np.arange(instance.size), instance.depot):
         check()
         np.minimum(shortest, shortest[:, stop, None] + shortest[stop], out=shortest)
+    return shortest
+
+
+def tighten(instance: Tsptw, check: Callable[[], None] = lambda: None) -> Windows:
+    """O(stops^3), so `check` is called on the way and may raise."""
+    lags, depot, shortest = instance.lags, instance.depot, shortest_ways(instance, check)
     costs = lags if instance.objective == "finish" else instance.costs
     arcs = lags < INFINITY
     windows = Windows(depot, costs, lags, shortest, instance.ready, instance.due, arcs, np.zeros_like(arcs))
@@ -83,10 +89,7 @@ def with_twins_in_order(windows: Windows, check: Callable[[], None]) -> Windows:
 
 
 def _are_twins(windows: Windows, stop: int, other: int) -> bool:
-    swapped = np.arange(len(windows.lags))
-    swapped[[stop, other]] = other, stop
-    tables = windows.costs, windows.costs.T, windows.lags, windows.lags.T
-    return all((table[stop] == table[other, swapped]).all() for table in tables)
+    return are_exchangeable(windows.costs, stop, other) and are_exchangeable(windows.lags, stop, other)
 
 
 def _looking_back(windows: Windows) -> Windows:
